@@ -1,0 +1,1 @@
+"""The weekly unit commitment: its definition, two solvers and an audit."""

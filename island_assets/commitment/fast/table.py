@@ -1,0 +1,102 @@
+"""What the shortlisted states cost at every point of a price grid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_assets.commitment.fast.curve import empty_curve, load_state
+from island_assets.commitment.fast.grid import (
+    UNKNOWN_EUR,
+    Grid,
+    carry,
+    centre_point,
+    dsm_count,
+    most_points,
+    point_count,
+)
+from island_assets.commitment.fast.hour import Rules
+from island_assets.commitment.fast.jit import compiled, kernel
+from island_assets.commitment.fast.market import Markets, Terms, empty_markets, market_bound, open_market
+from island_assets.commitment.fast.paths import switch_cost
+from island_assets.commitment.fast.states import Lattice
+from island_assets.commitment.problem import DAY_H, Floats, Ints
+
+
+class Table(NamedTuple):
+    """The flat arrays hold one label for each hour and option; `cell` finds it."""
+
+    states: Ints  # hour x option
+    options: Ints  # by hour
+    starts: Ints  # by hour
+    moves_eur: Floats  # hour x option of the hour before x option
+    costs_eur: Floats
+    onward_eur: Floats  # a bound on the hour and all after it, within the shortlist
+
+
+@kernel
+def cell(table: Table, t: int, option: int) -> slice:
+    points = (table.starts[t + 1] - table.starts[t]) // table.options[t]
+    return slice(table.starts[t] + option * points, table.starts[t] + (option + 1) * points)
+
+
+@kernel
+def _open_markets(terms: Terms, grid: Grid, t: int, markets: Markets) -> None:
+    k = 0
+    for i in range(grid.storage.counts[t + 1]):
+        for j in range(grid.ev.counts[t + 1]):
+            for d in range(dsm_count(grid, t)):
+                stored, parked = grid.storage.prices[t + 1, i], grid.ev.prices[t + 1, j]
+                dsm = grid.dsm_prices[t // DAY_H, d]
+                open_market(terms, t, stored, parked, dsm[0], dsm[1], markets, k)
+                k += 1
+
+
+@kernel
+def _look_ahead(grid: Grid, table: Table, t: int, later: Floats, spare: Floats) -> None:
+    """Fill hour t's onward costs. Each point may follow its own best path, so they are bounds."""
+    last = t + 1 == len(table.options)
+    for a in range(table.options[t]):
+        points = point_count(grid, t + 1)
+        for k in range(points):
+            later[k] = UNKNOWN_EUR if last else np.inf
+        if last:
+            later[centre_point(grid, t + 1)] = 0.0
+        else:
+            for b in range(table.options[t + 1]):
+                onward, move_eur = table.onward_eur[cell(table, t + 1, b)], table.moves_eur[t + 1, a, b]
+                for k in range(points):
+                    later[k] = min(later[k], onward[k] + move_eur)
+        carry(grid, t + 1, t, later, spare)
+        costs, onward = table.costs_eur[cell(table, t, a)], table.onward_eur[cell(table, t, a)]
+        for k in range(len(costs)):
+            onward[k] = costs[k] + later[k]
+
+
+@compiled
+def build_table(rules: Rules, terms: Terms, lattice: Lattice, grid: Grid, states: Ints) -> Table:
+    hours, listed = states.shape
+    options, starts = np.zeros(hours, np.int64), np.zeros(hours + 1, np.int64)
+    moves_eur = np.empty((hours, listed, listed))
+    for t in range(hours):
+        while options[t] < listed and states[t, options[t]] >= 0:
+            options[t] += 1
+        starts[t + 1] = starts[t] + options[t] * point_count(grid, t)
+        for a in range(options[t - 1] if t else 0):
+            for b in range(options[t]):
+                moves_eur[t, a, b] = switch_cost(
+                    lattice.levels, lattice.switch_eur, states[t - 1, a], states[t, b]
+                )
+    table = Table(states, options, starts, moves_eur, np.empty(starts[-1]), np.empty(starts[-1]))
+
+    room, running = most_points(grid), np.empty_like(lattice.units)
+    markets, later, spare = empty_markets(room), np.empty(room), np.empty(room)
+    curve, spare_curve = empty_curve(len(running)), empty_curve(len(running))
+    for t in range(hours - 1, -1, -1):
+        _open_markets(terms, grid, t, markets)
+        for b in range(options[t]):
+            state = load_state(lattice.units, lattice.on[states[t, b]], running, curve)
+            costs = table.costs_eur[cell(table, t, b)]
+            for k in range(len(costs)):
+                costs[k] = market_bound(rules, markets, k, state, running, curve, spare_curve)
+        _look_ahead(grid, table, t, later, spare)
+    return table

@@ -1,0 +1,1 @@
+"""The reference solver: the whole unit commitment in Pyomo, solved by HiGHS."""

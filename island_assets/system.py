@@ -1,0 +1,52 @@
+"""The generators of an island."""
+
+from collections.abc import Sequence
+from typing import Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+
+class Unit(BaseModel):
+    """A thermal unit, or one mode of a plant: a row of units.csv."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    unit: str = Field(min_length=1)
+    p_min_mw: float = Field(ge=0)
+    p_max_mw: float = Field(gt=0)
+    no_load_eur_per_h: float
+    linear_eur_per_mwh: float
+    # A concave cost would void every lower bound.
+    quadratic_eur_per_mw2h: float = Field(ge=0)
+    start_eur: float = Field(ge=0)
+    plant: str | None = None
+    technology: str | None = None
+    stop_eur: float = Field(default=0.0, ge=0)
+    ramp_up_mw_per_h: float | None = Field(default=None, gt=0)
+    ramp_down_mw_per_h: float | None = Field(default=None, gt=0)
+    min_up_h: int = Field(default=0, ge=0)
+    min_down_h: int = Field(default=0, ge=0)
+    cold_start_eur: float | None = None
+    cold_after_h: int | None = Field(default=None, ge=0)
+    initial_status_h: int | None = None
+    co2_t_per_mwh: float | None = Field(default=None, ge=0)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.p_min_mw > self.p_max_mw:
+            raise ValueError(f"p_min_mw ({self.p_min_mw:g}) is above p_max_mw ({self.p_max_mw:g})")
+        if (self.cold_start_eur is None) != (self.cold_after_h is None):
+            raise ValueError("give both cold_start_eur and cold_after_h, or neither")
+        if self.cold_start_eur is not None and self.cold_start_eur < self.start_eur:
+            raise ValueError("cold_start_eur is below start_eur, which is the cost of a hot start")
+        if self.initial_status_h == 0:
+            raise ValueError("initial_status_h is hours on (positive) or off (negative), not 0")
+        return self
+
+
+def plants(units: Sequence[Unit]) -> list[list[int]]:
+    """Positions of the rows that exclude each other. A unit with no plant stands alone."""
+    groups: dict[str | int, list[int]] = {}
+    for position, unit in enumerate(units):
+        groups.setdefault(unit.plant or position, []).append(position)
+    return list(groups.values())
