@@ -1,0 +1,26 @@
+"""Rewrites the example's synthetic CSV files from the headline figures in full/."""
+
+from pathlib import Path
+
+import polars as pl
+
+from island_assets.inputs.folder import StudyFolder
+
+HERE = Path(__file__).parent
+ISLAND = "prototype_5"
+
+
+def example_files() -> dict[Path, str]:
+    island = StudyFolder(HERE / "full").raw_island(ISLAND)
+    note = f"# SYNTHETIC: not measured. {island.settings.source.replace(',', ':')}.\n"
+    units = pl.DataFrame([unit.model_dump(exclude_defaults=True) for unit in island.units])
+    folder = HERE / "islands" / ISLAND
+    return {
+        folder / "timeseries.csv": note + island.series.write_csv(datetime_format="%Y-%m-%dT%H:%M:%SZ"),
+        folder / "units.csv": note + units.write_csv(),
+    }
+
+
+if __name__ == "__main__":
+    for path, content in example_files().items():
+        path.write_text(content, encoding="utf-8", newline="\n")

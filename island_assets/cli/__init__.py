@@ -1,0 +1,97 @@
+"""The command line. Each command imports what it needs, so that none waits for the others' libraries."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from island_assets.bundle import EXAMPLE, FULL_EXAMPLE
+from island_assets.errors import InputError, SolveError, StoreError
+from island_assets.terminal import printable
+
+app = typer.Typer(
+    help="Plan island power systems: what to build, and what it returns.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Data = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The study folder. Default: the bundled example.")
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for results.")]
+_OUT = Path("out")
+
+
+@app.command()
+def run(
+    data: Data = None,
+    out: Out = _OUT,
+    study: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this study. May be repeated.")
+    ] = None,
+    island: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this island. May be repeated.")
+    ] = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="Run the bundled example at the papers' sizes.")
+    ] = False,
+    dispatch: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="INITIATIVE", help="Also publish this initiative's hourly dispatch. May be repeated."
+        ),
+    ] = None,
+) -> None:
+    """Run the studies and publish their results to DuckDB."""
+    from island_assets.cli.run import run_studies
+
+    if full and data:
+        raise InputError("--full is for the bundled example; a study folder sets its own size in study.toml")
+    run_studies(data or (FULL_EXAMPLE if full else EXAMPLE), out, study or [], island or [], dispatch or [])
+
+
+@app.command()
+def ui(
+    data: Data = None, out: Out = _OUT, port: Annotated[int, typer.Option(min=1, max=65535)] = 3000
+) -> None:
+    """Serve the Dagster UI and its daemon on 127.0.0.1."""
+    from island_assets.cli.instance import serve
+
+    serve(data or EXAMPLE, out, port)
+
+
+@app.command()
+def sql(
+    query: str, out: Out = _OUT, csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False
+) -> None:
+    """Query the published results, read-only."""
+    from island_assets.cli.sql import print_query
+
+    print_query(query, out, csv)
+
+
+@app.command()
+def check(data: Data = None) -> None:
+    """Validate a study folder, and solve nothing."""
+    from island_assets.cli.check import check_folder
+
+    check_folder(data or EXAMPLE)
+
+
+@app.command()
+def init(directory: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Write a small commented study folder to start from."""
+    from island_assets.cli.init import write_template
+
+    write_template(directory)
+
+
+def main() -> None:
+    try:
+        app()
+    except (InputError, StoreError, SolveError, OSError) as error:
+        for line in printable(str(error)).splitlines():
+            print(f"error: {line}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError | StoreError) else 1)

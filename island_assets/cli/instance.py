@@ -1,0 +1,60 @@
+"""The one Dagster instance that the command line and the UI share."""
+
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import dagster as dg
+from filelock import FileLock
+
+from island_assets.bundle import DAGSTER_YAML
+from island_assets.defs.partitions import sync_partitions
+from island_assets.errors import InputError
+from island_assets.inputs.folder import StudyFolder
+
+_HOST = "127.0.0.1"
+
+
+def _home(out: Path) -> Path:
+    return out.resolve() / "dagster"
+
+
+def open_instance(folder: StudyFolder, out: Path) -> dg.DagsterInstance:
+    """With its partitions matching the folder."""
+    home = _home(out)
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: results cannot be written there ({error.strerror})") from None
+    # Two processes must not create Dagster's tables at once.
+    with FileLock(home / "setup.lock"):
+        if not (config := home / "dagster.yaml").exists():
+            config.write_bytes(DAGSTER_YAML.read_bytes())
+        instance = dg.DagsterInstance.from_config(str(home))
+        sync_partitions(instance, folder)
+    return instance
+
+
+def serve(data: Path, out: Path, port: int) -> None:
+    try:
+        socket.create_server((_HOST, port)).close()
+    except OSError as error:
+        raise InputError(
+            f"port {port} cannot be used ({os.strerror(error.errno or 0)}); choose another with --port"
+        ) from None
+    open_instance(StudyFolder(data), out).dispose()
+    environment = os.environ | {
+        "DAGSTER_HOME": str(_home(out)),
+        "ISLAND_ASSETS_DATA": str(data.resolve()),
+        "ISLAND_ASSETS_OUT": str(out.resolve()),
+    }
+    command = [sys.executable, "-m", "dagster", "dev", "-m", "island_assets.definitions"]
+    command += ["--host", _HOST, "--port", str(port), "--log-level", "warning"]
+    print(f"Starting the Dagster UI at http://{_HOST}:{port}. Stop it with Ctrl+C.", flush=True)
+    # Dagster reads any dagster.yaml, .env or pyproject.toml in the folder where it starts.
+    os.chdir(_home(out))
+    if os.name == "posix":
+        os.execve(sys.executable, command, environment)
+    sys.exit(subprocess.call(command, env=environment))

@@ -1,0 +1,118 @@
+"""The `run` command: the same Dagster jobs as the UI's, in this process."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import dagster as dg
+from rich import progress as bars
+from rich.console import Console
+
+from island_assets.cli.check import make_plan
+from island_assets.cli.instance import open_instance
+from island_assets.definitions import defs
+from island_assets.defs import database, inputs
+from island_assets.defs.resources import Progress, Workspace
+from island_assets.defs.studies import initiatives
+from island_assets.errors import InputError, SolveError, StoreError
+from island_assets.inputs.folder import StudyFolder
+from island_assets.progress import Report, in_lines
+from island_assets.terminal import printable
+from island_assets.warehouse.database import connect, database_path
+
+# Wide enough that a log file gets each row on one line.
+_LOG_WIDTH = 140
+
+
+class _ConsoleProgress(Progress):
+    def __init__(self, console: Console) -> None:
+        self._console = console
+
+    @contextmanager
+    def of(self, label: str) -> Iterator[Report]:
+        label = printable(label)
+        if not self._console.is_terminal:
+            yield in_lines(label, lambda line: print(line, flush=True))
+            return
+        with bars.Progress(
+            bars.TextColumn("{task.description}", markup=False),
+            bars.BarColumn(),
+            bars.MofNCompleteColumn(),
+            bars.TimeRemainingColumn(),
+            "remaining",
+            console=self._console,
+        ) as bar:
+            task = bar.add_task(label, visible=False)
+            yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+
+
+class _Runner:
+    def __init__(self, instance: dg.DagsterInstance, resources: dict[str, Any]) -> None:
+        self._instance, self._resources = instance, resources
+        self.problems: list[str] = []
+        self.failures: list[str] = []
+        self.weeks_solved = 0
+
+    def run(self, job: str, partition: str | None = None, ops: dict[str, Any] | None = None) -> bool:
+        """Whether it succeeded. If it did not, the reason is kept."""
+        config = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}, "ops": ops or {}}
+        result = defs.resolve_job_def(job).execute_in_process(
+            config, self._instance, partition, raise_on_error=False, resources=self._resources
+        )
+        for event in result.get_asset_materialization_events():
+            if solved := event.materialization.metadata.get("weeks_solved"):
+                self.weeks_solved += int(str(solved.value))
+        for event in result.get_step_failure_events():
+            self._record(partition, event.step_failure_data.error)
+        if not result.success and not result.get_step_failure_events():
+            raise KeyboardInterrupt
+        return result.success
+
+    def _record(self, partition: str | None, error: Any) -> None:
+        if error.cls_name == "DagsterExecutionInterruptedError":
+            raise KeyboardInterrupt
+        cause = error.cause or error
+        message = cause.message.partition(": ")[2].strip()
+        if cause.cls_name == InputError.__name__:
+            self.problems.append(message)
+        elif cause.cls_name in (SolveError.__name__, StoreError.__name__):
+            self.failures.append(message)
+        else:
+            self.failures.append(
+                f"{partition or 'publishing'}: {cause.cls_name}: {message} (the UI has the details)"
+            )
+
+
+def run_studies(
+    data: Path, out: Path, studies: Sequence[str], islands: Sequence[str], dispatch: Sequence[str]
+) -> None:
+    began_s, folder = monotonic(), StudyFolder(data)
+    console = Console()
+    console.width = console.width if console.is_terminal else _LOG_WIDTH
+    plan = make_plan(folder, studies, islands)
+    if not plan.studies:
+        raise InputError(*plan.problems)
+    ops = {initiatives.JOB: {"hourly_dispatch": {"config": {"also": list(dispatch)}}}}
+    workspace = Workspace(data=str(data.resolve()), out=str(out.resolve()))
+    with open_instance(folder, out) as instance:
+        runner = _Runner(instance, {"workspace": workspace, "progress": _ConsoleProgress(console)})
+        done = [
+            (study, island)
+            for island, island_studies in plan.studies.items()
+            if runner.run(inputs.JOB, island)
+            for study in island_studies
+            if runner.run(study.job, island, ops.get(study.job))
+        ]
+        published = runner.run(database.JOB)
+    if published:
+        print(f"Solved {runner.weeks_solved:,} weeks; the run took {monotonic() - began_s:.0f} s.")
+        print(f"Results: {database_path(out)}")
+        with connect(out) as connection:
+            for study, island in done:
+                console.print("", study.summary(connection, island))
+    if runner.failures:
+        raise SolveError("\n".join([*plan.problems, *runner.problems, *runner.failures]))
+    if plan.problems or runner.problems:
+        raise InputError(*plan.problems, *runner.problems)

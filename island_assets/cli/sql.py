@@ -1,0 +1,54 @@
+"""The `sql` command."""
+
+import csv
+import sys
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from rich.console import Console
+
+from island_assets.errors import InputError
+from island_assets.terminal import grid
+from island_assets.warehouse.database import connect
+
+_SHOWN_ROWS = 1000
+_UNLIMITED_WIDTH = 100_000
+
+
+def _for_csv(value: Any) -> Any:
+    # A spreadsheet would run such text as a formula.
+    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_formula else value
+
+
+def _for_screen(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.2f}" if abs(value) >= 1000 else f"{value:.6g}"
+    return "NULL" if value is None else str(value)
+
+
+def _print(result: duckdb.DuckDBPyConnection, as_csv: bool) -> None:
+    headers = [column[0] for column in result.description]
+    if as_csv:
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(map(_for_csv, headers))
+        while rows := result.fetchmany(_SHOWN_ROWS):
+            writer.writerows(map(_for_csv, row) for row in rows)
+        return
+    rows = result.fetchmany(_SHOWN_ROWS + 1)
+    Console(width=_UNLIMITED_WIDTH).print(
+        grid(headers, ([*map(_for_screen, row)] for row in rows[:_SHOWN_ROWS]))
+    )
+    if len(rows) > _SHOWN_ROWS:
+        print(f"Only the first {_SHOWN_ROWS:,} rows are shown; --csv prints all.")
+
+
+def print_query(query: str, out: Path, as_csv: bool) -> None:
+    try:
+        with connect(out) as connection:
+            if not connection.extract_statements(query):
+                raise InputError("the query is empty")
+            _print(connection.execute(query), as_csv)
+    except duckdb.Error as error:
+        raise InputError(str(error)) from None

@@ -1,0 +1,13 @@
+"""Every study, and every table."""
+
+from importlib import import_module
+from pkgutil import iter_modules
+
+from island_assets.defs import studies
+from island_assets.defs.study import Study
+from island_assets.inputs import tables as input_tables
+
+STUDIES: tuple[Study, ...] = tuple(
+    import_module(f"{studies.__name__}.{module.name}").STUDY for module in iter_modules(studies.__path__)
+)
+TABLES = (*input_tables.TABLES, *(table for study in STUDIES for table in study.tables))

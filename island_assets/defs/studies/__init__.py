@@ -1,0 +1,1 @@
+"""The assets of each study. Every module here defines a STUDY."""

@@ -1,0 +1,168 @@
+"""Assets of the initiatives study."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import cast
+
+import dagster as dg
+
+from island_assets.defs.inputs import ISLAND_PARTITIONS
+from island_assets.defs.resources import Progress, Workspace
+from island_assets.defs.study import Study
+from island_assets.defs.tables import described, materialized, verdict
+from island_assets.inputs.tables import TIMESERIES, UNITS
+from island_assets.studies.initiatives import checks, steps, tables
+from island_assets.studies.initiatives.portfolio import initiative_ids
+from island_assets.studies.initiatives.summary import best_initiatives
+
+INITIATIVE_PARTITIONS = dg.DynamicPartitionsDefinition(name="initiative")
+GROUP, JOB = "initiatives", "rank_initiatives"
+# A queued run takes 10 s or more to start, so each must solve many initiatives.
+_INITIATIVES_PER_RUN = 625
+
+
+@dg.asset(
+    **described(tables.REPRESENTATIVE_WEEKS),
+    deps=[TIMESERIES.name, UNITS.name],
+    partitions_def=ISLAND_PARTITIONS,
+    group_name=GROUP,
+)
+def representative_weeks(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
+    return materialized(tables.REPRESENTATIVE_WEEKS, _steps(workspace, context.partition_key).weeks())
+
+
+@dg.asset(
+    **described(tables.INITIATIVES),
+    deps=[TIMESERIES.name, UNITS.name],
+    partitions_def=ISLAND_PARTITIONS,
+    group_name=GROUP,
+)
+def initiatives(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
+    return materialized(tables.INITIATIVES, _steps(workspace, context.partition_key).initiatives())
+
+
+@dg.asset(
+    deps=[representative_weeks, initiatives, UNITS.name],
+    partitions_def=dg.MultiPartitionsDefinition(
+        {"island": ISLAND_PARTITIONS, "initiative": INITIATIVE_PARTITIONS}
+    ),
+    backfill_policy=dg.BackfillPolicy.multi_run(_INITIATIVES_PER_RUN),
+    group_name=GROUP,
+    kinds={"parquet"},
+)
+def week_solves(
+    context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
+) -> dg.MaterializeResult:
+    """The audited schedule, cost and lower bound of each week, stored under a hash of its inputs."""
+    wanted = defaultdict(list)
+    for key in cast(list[dg.MultiPartitionKey], context.partition_keys):
+        wanted[key.keys_by_dimension["island"]].append(key.keys_by_dimension["initiative"])
+    solved = 0
+    for island, ids in wanted.items():
+        with progress.of(f"{island}: solving weeks") as report:
+            solved += _steps(workspace, island).solve(report, ids).solved
+    return dg.MaterializeResult(metadata={"weeks solved by the run": solved})
+
+
+@dg.asset(
+    **described(tables.WEEK_COSTS),
+    deps=[week_solves, representative_weeks, initiatives],
+    partitions_def=ISLAND_PARTITIONS,
+    group_name=GROUP,
+)
+def week_costs(
+    context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
+) -> dg.MaterializeResult:
+    island = context.partition_key
+    island_steps = _steps(workspace, island)
+    with progress.of(f"{island}: solving weeks") as report:
+        swept = island_steps.solve(report)
+    # Solving here what no backfill has solved lets one run do a whole island.
+    recorded = context.instance.get_materialized_partitions(week_solves.key)
+    for initiative, is_new in swept.initiatives.items():
+        key = dg.MultiPartitionKey({"island": island, "initiative": initiative})
+        if is_new or key not in recorded:
+            context.log_event(dg.AssetMaterialization(week_solves.key, partition=key))
+    return materialized(tables.WEEK_COSTS, island_steps.week_costs(swept), weeks_solved=swept.solved)
+
+
+@dg.asset_check(asset=week_costs, blocking=True, partitions_def=ISLAND_PARTITIONS)
+def schedules_pass_audit(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """Code that shares nothing with the solvers rechecked every constraint and the cost of every schedule."""
+    costs = workspace.store().read(tables.WEEK_COSTS, context.partition_key)
+    return verdict(checks.audit_failures(costs), dg.AssetCheckSeverity.ERROR)
+
+
+@dg.asset_check(asset=week_costs, partitions_def=ISLAND_PARTITIONS)
+def gaps_are_small(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """Every schedule is proven to be within 0.5% of the optimum."""
+    return verdict(checks.wide_gaps(workspace.store().read(tables.WEEK_COSTS, context.partition_key)))
+
+
+@dg.asset(
+    **described(tables.INITIATIVE_RESULTS),
+    deps=[week_costs],
+    partitions_def=ISLAND_PARTITIONS,
+    group_name=GROUP,
+)
+def initiative_results(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
+    return materialized(tables.INITIATIVE_RESULTS, _steps(workspace, context.partition_key).results())
+
+
+@dg.asset_check(asset=initiative_results, partitions_def=ISLAND_PARTITIONS)
+def savings_are_fuel(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """The best initiatives save money that is really spent, not the assumed price of shortfalls."""
+    results = workspace.store().read(tables.INITIATIVE_RESULTS, context.partition_key)
+    return verdict(checks.savings_from_shortfalls(results))
+
+
+class DispatchConfig(dg.Config):
+    also: list[str] = []  # noqa: RUF012
+
+
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(**described(table), deps=[initiative_results])
+        for table in (tables.DISPATCH, tables.UNIT_DISPATCH)
+    ],
+    partitions_def=ISLAND_PARTITIONS,
+    group_name=GROUP,
+)
+def hourly_dispatch(
+    context: dg.AssetExecutionContext, workspace: Workspace, config: DispatchConfig
+) -> Iterator[dg.MaterializeResult]:
+    for table, frame in _steps(workspace, context.partition_key).dispatch(config.also).items():
+        yield materialized(table, frame)
+
+
+def _steps(workspace: Workspace, island: str) -> steps.Steps:
+    return steps.Steps(workspace.out_path, island, workspace.folder.settings())
+
+
+STUDY = Study(
+    name="initiatives",
+    job=JOB,
+    definitions=dg.Definitions(
+        assets=[
+            representative_weeks,
+            initiatives,
+            week_solves,
+            week_costs,
+            initiative_results,
+            hourly_dispatch,
+        ],
+        asset_checks=[schedules_pass_audit, gaps_are_small, savings_are_fuel],
+        jobs=[
+            dg.define_asset_job(
+                JOB,
+                dg.AssetSelection.groups(GROUP) - dg.AssetSelection.assets(week_solves),
+                description="Rank one island's initiatives",
+            )
+        ],
+    ),
+    tables=tables.TABLES,
+    applies=lambda island, settings: True,
+    check=checks.notices,
+    summary=best_initiatives,
+    partition_keys=lambda folder: {"initiative": initiative_ids(folder.settings().initiatives)},
+)

@@ -1,0 +1,38 @@
+"""An island as the studies see it."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from island_assets.inputs.series import QUANTITIES
+from island_assets.settings import IslandSettings
+from island_assets.system import Unit
+
+
+@dataclass(frozen=True)
+class Island:
+    """`series` has the columns time (UTC), demand_mw, wind_cf and pv_cf."""
+
+    name: str
+    settings: IslandSettings
+    units: tuple[Unit, ...]
+    series: pl.DataFrame
+    synthetic_series: bool
+    synthetic_fleet: bool
+
+    @property
+    def synthetic(self) -> bool:
+        return self.synthetic_series or self.synthetic_fleet
+
+    @property
+    def quantities(self) -> list[str]:
+        """The series' columns that hold any value."""
+        return [name for name in QUANTITIES if self.series[name].count()]
+
+    @property
+    def mean_demand_mw(self) -> float:
+        return float(self.series.select(pl.col("demand_mw").mean()).item())
+
+    @property
+    def local_time(self) -> pl.Series:
+        return self.series["time"].dt.replace_time_zone("UTC").dt.convert_time_zone(self.settings.timezone)

@@ -1,0 +1,100 @@
+"""An island's inputs as tables."""
+
+import polars as pl
+
+from island_assets.inputs.island import Island
+from island_assets.settings import IslandSettings
+from island_assets.system import Unit
+from island_assets.warehouse.catalogue import ISLAND, SYNTHETIC, Table, flag, integer, number, text, time
+from island_assets.warehouse.store import Store
+
+_QUANTITIES = (
+    number("demand_mw", "MW", "Demand"),
+    number("wind_cf", "fraction", "Wind power available, as a share of its rating"),
+    number("pv_cf", "fraction", "PV power available, as a share of its rating"),
+)
+
+ISLANDS = Table(
+    "islands",
+    "One row for each island",
+    (
+        ISLAND,
+        text("timezone", "The time zone of its clocks"),
+        flag("synthetic_series", "Whether its series is generated or assumed"),
+        flag("synthetic_fleet", "Whether its fleet is generated or assumed"),
+        text("source", "Where its data come from, as island.toml says"),
+        text("settings", "JSON: island.toml with its defaults"),
+    ),
+)
+UNITS = Table(
+    "units",
+    "Thermal units: one row for each unit, or for each mode of a plant",
+    (
+        ISLAND,
+        text("unit", "The unit's name"),
+        text("plant", "Rows that share a plant are modes that exclude each other"),
+        text("technology", "The kind of unit"),
+        number("p_min_mw", "MW", "Minimum load"),
+        number("p_max_mw", "MW", "Rating"),
+        number("no_load_eur_per_h", "EUR/h", "Cost of running, whatever the output"),
+        number("linear_eur_per_mwh", "EUR/MWh", "Cost in proportion to output"),
+        number("quadratic_eur_per_mw2h", "EUR/MW2/h", "Cost in proportion to output squared"),
+        number("start_eur", "EUR", "Cost of a start; of a hot one where cold starts cost more"),
+        number("stop_eur", "EUR", "Cost of a stop"),
+        number("ramp_up_mw_per_h", "MW/h", "Greatest rise in output"),
+        number("ramp_down_mw_per_h", "MW/h", "Greatest fall in output"),
+        integer("min_up_h", "h", "Shortest run"),
+        integer("min_down_h", "h", "Shortest rest"),
+        number("cold_start_eur", "EUR", "Cost of a cold start"),
+        integer("cold_after_h", "h", "A start is cold after a rest longer than this"),
+        integer("initial_status_h", "h", "Time on (positive) or off (negative) before each period"),
+        number("co2_t_per_mwh", "t/MWh", "CO2 emitted"),
+        SYNTHETIC,
+    ),
+)
+RAW_TIMESERIES = Table(
+    "raw_timeseries",
+    "Demand, wind and PV as read, at the step of their file",
+    (ISLAND, time("time", "The start of the step"), *_QUANTITIES, SYNTHETIC),
+)
+TIMESERIES = Table(
+    "timeseries",
+    "Demand, wind and PV for every hour. Values in long gaps are NULL",
+    (
+        ISLAND,
+        time("time", "The start of the hour"),
+        *_QUANTITIES,
+        flag("filled", "Whether a value in this hour is interpolated"),
+        SYNTHETIC,
+    ),
+)
+TABLES = (ISLANDS, UNITS, RAW_TIMESERIES, TIMESERIES)
+
+
+def raw_tables(island: Island) -> dict[Table, pl.DataFrame]:
+    summary = {
+        "timezone": island.settings.timezone,
+        "synthetic_series": island.synthetic_series,
+        "synthetic_fleet": island.synthetic_fleet,
+        "source": island.settings.source,
+        "settings": island.settings.model_dump_json(),
+    }
+    units = pl.DataFrame([unit.model_dump() for unit in island.units], infer_schema_length=None)
+    return {
+        ISLANDS: pl.DataFrame([summary]),
+        UNITS: units.with_columns(synthetic=island.synthetic_fleet),
+        RAW_TIMESERIES: island.series.with_columns(synthetic=island.synthetic_series),
+    }
+
+
+def stored_island(store: Store, name: str) -> Island:
+    summary = store.read(ISLANDS, name).row(0, named=True)
+    units = store.read(UNITS, name).select(*Unit.model_fields).iter_rows(named=True)
+    return Island(
+        name,
+        IslandSettings.model_validate_json(summary["settings"]),
+        tuple(Unit.model_validate(unit) for unit in units),
+        store.read(TIMESERIES, name).drop("island", "synthetic"),
+        summary["synthetic_series"],
+        summary["synthetic_fleet"],
+    )

@@ -1,0 +1,1 @@
+"""Charts, drawn from the studies' tables."""

@@ -1,0 +1,1 @@
+"""Choosing what stands for the whole."""

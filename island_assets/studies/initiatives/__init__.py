@@ -1,0 +1,1 @@
+"""Initiatives ranked by IRR, after Sigrist et al. (2017)."""

@@ -1,0 +1,40 @@
+"""What a user should know about the study's inputs and results. Each check returns its findings."""
+
+import polars as pl
+
+from island_assets.inputs.island import Island
+from island_assets.selection.weeks import choose_weeks
+from island_assets.settings import StudySettings
+from island_assets.studies.initiatives.portfolio import left_out
+
+_WIDE_GAP = 0.005
+_NOTABLE_SHARE = 0.1
+SHOWN_RANKS = 5
+
+
+def notices(island: Island, settings: StudySettings) -> list[str]:
+    """Raises InputError if the study cannot run."""
+    choose_weeks(island)
+    return list(left_out(island, settings).values())
+
+
+def audit_failures(week_costs: pl.DataFrame) -> list[str]:
+    failed = week_costs.filter(pl.col("audit_findings") != "").select("initiative", "week", "audit_findings")
+    return [f"{initiative}, week {week}: {findings}" for initiative, week, findings in failed.rows()]
+
+
+def wide_gaps(week_costs: pl.DataFrame) -> list[str]:
+    wide = week_costs.filter(pl.col("gap") > _WIDE_GAP).sort("gap", descending=True)
+    return [
+        f"{i}, week {week}: a gap of {gap:.2%}"
+        for i, week, gap in wide.select("initiative", "week", "gap").rows()
+    ]
+
+
+def savings_from_shortfalls(results: pl.DataFrame) -> list[str]:
+    share = pl.col("shortfall_saving_eur") / pl.col("saving_eur")
+    notable = results.filter(pl.col("rank") <= SHOWN_RANKS, pl.col("saving_eur") > 0, share > _NOTABLE_SHARE)
+    return [
+        f"{initiative}: {part:.0%} of its saving is shortfall avoided, valued at an assumed price"
+        for initiative, part in notable.select("initiative", share).rows()
+    ]

@@ -1,0 +1,47 @@
+"""An island's best initiatives, for the terminal."""
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from island_assets.studies.initiatives.checks import SHOWN_RANKS, savings_from_shortfalls
+from island_assets.studies.initiatives.tables import INITIATIVE_RESULTS
+from island_assets.terminal import grid
+from island_assets.warehouse.database import read_part
+
+_ACTIONS = {"wind_mw": "wind", "pv_mw": "PV", "storage_mw": "storage", "dsm_mw": "DSM", "ev_mw": "EV"}
+
+
+def _percent(rate: float | None) -> str:
+    return "none" if rate is None else f"{rate:.1%}"
+
+
+def _megawatts(mw: float) -> str:
+    return f"{mw:.3g}" if mw < 100 else f"{mw:.0f}"
+
+
+def best_initiatives(connection: DuckDBPyConnection, island: str) -> RenderableType:
+    results = read_part(connection, INITIATIVE_RESULTS, island)
+    top = results.filter(pl.col("rank") <= SHOWN_RANKS).sort("rank")
+    title = f"{island}: the best of {len(results):,} initiatives by IRR"
+    title += " (synthetic data)" if results["synthetic"].any() else ""
+    if top.is_empty():
+        return Text(f"{title}: none earns anything back")
+    rows = [
+        (
+            f"{row['rank']}{'' if row['rank_resolved'] else '*'}",
+            row["initiative"],
+            ", ".join(f"{_megawatts(row[mw])} {name}" for mw, name in _ACTIONS.items() if row[mw]),
+            f"{row['investment_eur'] / 1000:,.0f}",
+            f"{row['saving_eur'] / 1000:,.0f}",
+            _percent(row["irr"]),
+            f"{_percent(row['irr_low'])} to {_percent(row['irr_high'])}",
+        )
+        for row in top.iter_rows(named=True)
+    ]
+    headers = ("Rank", "Initiative", "Adds, MW", "Cost, kEUR", "Saves, kEUR/y", "IRR", "IRR range")
+    notes = savings_from_shortfalls(results)
+    if not top["rank_resolved"].all():
+        notes.insert(0, "* The solver's bounds cannot separate this rank from its neighbours.")
+    return Group(Text(title, style="bold"), grid(headers, rows), *map(Text, notes))

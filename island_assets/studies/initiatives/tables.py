@@ -1,0 +1,153 @@
+"""The tables of the initiatives study."""
+
+from island_assets.warehouse.catalogue import (
+    ISLAND,
+    SYNTHETIC,
+    Column,
+    Table,
+    flag,
+    integer,
+    number,
+    text,
+    time,
+)
+
+INITIATIVE = text("initiative", "The level of wind, PV, storage, DSM and EVs, as in w1-p0-s0-d2-e0")
+_WEEK = integer("week", "number", "The representative week, from 1")
+_HOUR = time("time", "The start of the hour")
+_GAP = number("gap", "fraction", "Cost minus lower bound, as a share of cost")
+SIZES = (
+    number("wind_mw", "MW", "Wind power added"),
+    number("pv_mw", "MW", "PV power added"),
+    number("storage_mw", "MW", "Storage power added"),
+    number("dsm_mw", "MW", "Demand that can be shifted"),
+    number("ev_mw", "MW", "Power of the EV chargers"),
+    number("ev_cars", "cars", "Electric cars"),
+)
+
+
+def _totals(per: str) -> tuple[Column, ...]:
+    return (
+        number("lower_bound_eur", f"EUR{per}", "An operating cost that no schedule can beat"),
+        _GAP,
+        number("shortfall_eur", f"EUR{per}", "The part of the cost that prices unmet reserve or energy"),
+        number("demand_mwh", f"MWh{per}", "Demand, without EVs"),
+        number("ev_mwh", f"MWh{per}", "Energy that EVs take, net of what they give back"),
+        number("thermal_mwh", f"MWh{per}", "Output of the thermal units"),
+        number("renewable_mwh", f"MWh{per}", "Wind and PV energy used"),
+        number("curtailed_mwh", f"MWh{per}", "Wind and PV energy not used"),
+        number("unserved_mwh", f"MWh{per}", "Demand not met"),
+        number("reserve_shortfall_mwh", f"MWh{per}", "Up and down reserve not held"),
+        number("starts", f"starts{per}", "Starts of units; a change of mode is not one"),
+        number("co2_t", f"t{per}", "CO2 emitted"),
+        flag("co2_assumed", "Whether any unit's CO2 comes from the default factor"),
+    )
+
+
+REPRESENTATIVE_WEEKS = Table(
+    "representative_weeks",
+    "The periods that stand for a year",
+    (
+        ISLAND,
+        _WEEK,
+        text("season", "The part of the year that it stands for"),
+        time("start_time", "The start of its first hour"),
+        integer("hours", "h", "Its length"),
+        number("weight", "times a year", "How often it counts in a year of 8,760 h"),
+    ),
+)
+INITIATIVES = Table(
+    "initiatives", "Every combination of one level for each action", (ISLAND, INITIATIVE, *SIZES)
+)
+WEEK_COSTS = Table(
+    "week_costs",
+    "The operation of each initiative in each representative week, unweighted",
+    (
+        ISLAND,
+        INITIATIVE,
+        _WEEK,
+        number("cost_eur", "EUR", "The true cost of the schedule found"),
+        *_totals(""),
+        number("surplus_mwh", "MWh", "Output that nothing could absorb"),
+        text("solver", "fast or milp"),
+        number("solve_seconds", "s", "Processor time of the solve"),
+        text("audit_findings", "The constraints that the schedule breaks; empty if it is sound"),
+        text("solve_key", "The hash under which the solve is stored"),
+    ),
+)
+INITIATIVE_RESULTS = Table(
+    "initiative_results",
+    "What each initiative costs, saves and returns. Ranges are the solver's bounds, and cover no other doubt",
+    (
+        ISLAND,
+        INITIATIVE,
+        integer("rank", "place", "Place by IRR, from 1; NULL without an IRR"),
+        integer("rank_best", "place", "The best place that the bounds allow"),
+        integer("rank_worst", "place", "The worst place that the bounds allow"),
+        flag("rank_resolved", "Whether the bounds separate it from every other initiative"),
+        *SIZES,
+        number("investment_eur", "EUR", "Investment, at year 0"),
+        number("annual_cost_eur", "EUR/year", "Operating cost, with priced shortfalls"),
+        number("saving_eur", "EUR/year", "The base case's operating cost minus this one's"),
+        number("saving_low_eur", "EUR/year", "The base case's lower bound minus this cost"),
+        number("saving_high_eur", "EUR/year", "The base case's cost minus this lower bound"),
+        number(
+            "shortfall_saving_eur", "EUR/year", "The part of the saving that is avoided shortfall, not fuel"
+        ),
+        number("cash_flow_eur", "EUR/year", "Saving plus EV revenue minus fixed O&M"),
+        number("irr", "fraction", "Internal rate of return; NULL where none exists"),
+        number("irr_low", "fraction", "IRR at the low saving; NULL if that earns nothing back"),
+        number("irr_high", "fraction", "IRR at the high saving"),
+        text("no_irr_reason", "Why there is no IRR"),
+        number("npv_eur", "EUR", "Net present value at the discount rate"),
+        number("payback_years", "years", "Investment over cash flow, undiscounted"),
+        number(
+            "lcoe_eur_per_mwh", "EUR/MWh", "Operation, fixed O&M and annualised investment, per MWh served"
+        ),
+        number("renewable_share", "fraction", "Wind and PV used, as a share of generation"),
+        number("curtailment_share", "fraction", "Wind and PV not used, as a share of that available"),
+        *_totals("/year"),
+        SYNTHETIC,
+    ),
+)
+DISPATCH = Table(
+    "dispatch",
+    "Hourly operation of the base case, the top initiatives and any others requested",
+    (
+        ISLAND,
+        INITIATIVE,
+        _WEEK,
+        _HOUR,
+        number("demand_mw", "MW", "Demand, before DSM and without EVs"),
+        number("thermal_mw", "MW", "Output of the thermal units"),
+        integer("units_on", "units", "Thermal units running"),
+        number("renewable_used_mw", "MW", "Wind and PV power used"),
+        number("curtailed_mw", "MW", "Wind and PV power not used"),
+        number("storage_charge_mw", "MW", "Power into storage"),
+        number("storage_discharge_mw", "MW", "Power out of storage"),
+        number("storage_level_mwh", "MWh", "Energy in storage at the end of the hour"),
+        number("dsm_up_mw", "MW", "Demand shifted into the hour"),
+        number("dsm_down_mw", "MW", "Demand shifted out of the hour"),
+        number("ev_charge_mw", "MW", "Power into EVs"),
+        number("ev_discharge_mw", "MW", "Power out of EVs"),
+        number("ev_level_mwh", "MWh", "Energy in plugged-in EVs at the end of the hour"),
+        number("unserved_mw", "MW", "Demand not met"),
+        number("surplus_mw", "MW", "Output that nothing could absorb"),
+        number("up_shortfall_mw", "MW", "Up reserve not held"),
+        number("down_shortfall_mw", "MW", "Down reserve not held"),
+    ),
+)
+UNIT_DISPATCH = Table(
+    "unit_dispatch",
+    "Hourly output of each thermal unit, for the initiatives in `dispatch`",
+    (
+        ISLAND,
+        INITIATIVE,
+        _WEEK,
+        _HOUR,
+        text("unit", "The unit's name"),
+        flag("is_on", "Whether it runs"),
+        number("output_mw", "MW", "Its output"),
+    ),
+)
+TABLES = (REPRESENTATIVE_WEEKS, INITIATIVES, WEEK_COSTS, INITIATIVE_RESULTS, DISPATCH, UNIT_DISPATCH)

@@ -1,0 +1,1 @@
+"""Generated stand-ins for a missing series or fleet."""

@@ -1,0 +1,1 @@
+"""The catalogue of tables, their storage, and the published database."""

@@ -1,0 +1,131 @@
+"""The published DuckDB database.
+
+DuckDB allows one writer and no readers beside it, so a database is never changed. Each publication
+builds a new snapshot and points the link `islands.duckdb` at it.
+"""
+
+import json
+import shutil
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+import duckdb
+import polars as pl
+from filelock import FileLock
+
+from island_assets.errors import StoreError
+from island_assets.warehouse.catalogue import SQL_TYPES, Table, integer, text, time
+from island_assets.warehouse.files import FORMAT_VERSION, atomic_path
+from island_assets.warehouse.store import Store
+
+_KEPT_SNAPSHOTS = 3
+_CONFIG: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
+
+PROVENANCE = Table(
+    "provenance",
+    "Where each part of each table came from: one row for each table and partition",
+    (
+        text("table_name", "The table"),
+        text("partition", "The island or case; empty for a table that is stored whole"),
+        text("content_hash", "SHA-256 of the part's rows"),
+        text("made_from", "JSON: the content hash of each part that it was made from"),
+        text("settings", "JSON: the settings that shaped it, or the SHA-256 of its input files"),
+        text("product_version", "The version of island-assets that wrote it"),
+        integer("format_version", "version", "The format in which it is stored"),
+        time("written_at", "When it was written"),
+    ),
+    partition=None,
+)
+
+
+def database_path(out: Path) -> Path:
+    return out / "islands.duckdb"
+
+
+def connect(out: Path) -> duckdb.DuckDBPyConnection:
+    """Open the published database, read-only."""
+    path = database_path(out)
+    if not path.exists():
+        raise StoreError(f"There is no database at {path}: run `island-assets run` first, or pass --out")
+    return duckdb.connect(path, read_only=True, config=_CONFIG)
+
+
+def _literal(value: str) -> str:
+    return "'" + value.replace("'", "''") + "'"
+
+
+def _create(connection: duckdb.DuckDBPyConnection, table: Table) -> None:
+    columns = ", ".join(f'"{column.name}" {SQL_TYPES[column.kind]}' for column in table.columns)
+    connection.execute(f'CREATE TABLE "{table.name}" ({columns})')
+    connection.execute(f'COMMENT ON TABLE "{table.name}" IS {_literal(table.meaning)}')
+    for column in table.columns:
+        connection.execute(f'COMMENT ON COLUMN "{table.name}"."{column.name}" IS {_literal(column.comment)}')
+
+
+def _build(
+    path: Path, store: Store, tables: Sequence[Table], live: Mapping[str, Collection[str]]
+) -> dict[str, int]:
+    rows = {}
+    # The older storage format lets clients from DuckDB 1.2 on open the file.
+    with duckdb.connect(path, config=_CONFIG | {"storage_compatibility_version": "v1.2.0"}) as connection:
+        connection.begin()
+        _create(connection, PROVENANCE)
+        for table in tables:
+            _create(connection, table)
+            rows[table.name] = 0
+            for part, stamp in store.current_parts(table):
+                if table.partition and stamp.partition not in live[table.partition]:
+                    continue
+                # DuckDB would read brackets and stars in the path as a pattern.
+                pattern = "".join(f"[{c}]" if c in "[*?" else c for c in str(part))
+                insert = f'INSERT INTO "{table.name}" BY NAME FROM read_parquet(?, hive_partitioning = false)'
+                rows[table.name] += connection.execute(insert, [pattern]).fetchall()[0][0]
+                origin = stamp.content_hash, json.dumps(stamp.made_from), json.dumps(stamp.settings)
+                version = stamp.product_version, FORMAT_VERSION, stamp.written_at.replace(tzinfo=None)
+                values = [table.name, stamp.partition, *origin, *version]
+                connection.execute("INSERT INTO provenance VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)
+        connection.commit()
+    return rows
+
+
+def _point(link: Path, snapshot: Path) -> None:
+    temporary = link.with_suffix(".link")
+    temporary.unlink(missing_ok=True)
+    try:
+        temporary.symlink_to(snapshot.relative_to(link.parent))
+    except OSError:
+        # Windows allows links only in developer mode. A copy must not meet an old log.
+        with atomic_path(link) as copy:
+            shutil.copyfile(snapshot, copy)
+            link.with_name(f"{link.name}.wal").unlink(missing_ok=True)
+    else:
+        temporary.replace(link)
+
+
+def publish(out: Path, tables: Sequence[Table], live: Mapping[str, Collection[str]]) -> dict[str, int]:
+    """Publish the current parts, and return each table's row count.
+
+    `live` lists, for each partition column, the partitions that the study folder still has.
+    """
+    snapshots = out / "snapshots"
+    snapshots.mkdir(parents=True, exist_ok=True)
+    with FileLock(snapshots / "publish.lock"):
+        snapshot = snapshots / f"islands_{datetime.now(UTC):%Y%m%dT%H%M%S%f}.duckdb"
+        with atomic_path(snapshot) as path:
+            rows = _build(path, Store(out), tables, live)
+        _point(database_path(out), snapshot)
+        older = sorted(set(snapshots.glob("*.duckdb")) - {snapshot}, reverse=True)
+        for old in older[_KEPT_SNAPSHOTS - 1 :]:
+            # Windows will not delete a file that a user has open; a later publication will.
+            with suppress(OSError):
+                old.unlink()
+                old.with_name(f"{old.name}.wal").unlink(missing_ok=True)
+    return rows
+
+
+def read_part(connection: duckdb.DuckDBPyConnection, table: Table, partition: str) -> pl.DataFrame:
+    """One partition's rows of a published table."""
+    query = f'SELECT * FROM "{table.name}" WHERE "{table.partition}" = ?'
+    return pl.DataFrame(connection.execute(query, [partition]).fetchall(), schema=table.schema, orient="row")

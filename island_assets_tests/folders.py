@@ -1,0 +1,76 @@
+"""Small study folders, and the command line run on them."""
+
+import sys
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from island_assets.cli import main
+from island_assets.warehouse.database import connect
+
+SHARED = Path(__file__).parents[2] / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data is not beside the checkout")
+
+UNITS = """unit,p_min_mw,p_max_mw,no_load_eur_per_h,linear_eur_per_mwh,quadratic_eur_per_mw2h,start_eur
+A,0.5,2,30,150,4,200
+B,0.5,2,30,160,4,200
+C,0.3,1.5,20,200,5,100
+"""
+SMALL_STUDY = """[initiatives]
+wind = [0, 0.5]
+pv = [0]
+storage = [0, 0.1]
+dsm = [0]
+ev = [0]
+"""
+
+
+def series_csv(hours=24, start=datetime(2023, 3, 6), scale=1.0):
+    lines = ["time,demand_mw,wind_cf,pv_cf"]
+    for h in range(hours):
+        demand = scale * (2 + 0.6 * np.sin((h - 9) / 24 * 2 * np.pi) + 0.1 * np.sin(h / 50))
+        wind, pv = 0.4 + 0.3 * np.sin(h / 17), max(0.0, 0.8 * np.sin((h % 24 - 6) / 12 * np.pi))
+        lines.append(f"{start + timedelta(hours=h):%Y-%m-%dT%H:%M:%SZ},{demand:.3f},{wind:.3f},{pv:.3f}")
+    return "\n".join(lines) + "\n"
+
+
+def write_island(data, name="isle", series=None, units=UNITS, settings=None):
+    folder = data / "islands" / name
+    folder.mkdir(parents=True, exist_ok=True)
+    for file, content in (
+        ("timeseries.csv", series or series_csv()),
+        ("units.csv", units),
+        ("island.toml", settings),
+    ):
+        if content is not None:
+            (folder / file).write_text(content, encoding="utf-8")
+    return folder
+
+
+def write_study(data, settings=SMALL_STUDY, **island):
+    write_island(data, **island)
+    (data / "study.toml").write_text(settings, encoding="utf-8")
+    return data
+
+
+def query(out, sql, *parameters):
+    with connect(out) as connection:
+        return connection.execute(sql, parameters).fetchall()
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+def run_cli(capsys, *arguments):
+    """In this process, so an unexpected exception fails the test with its traceback."""
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as stop:
+        patch.setattr(sys, "argv", ["island-assets", *map(str, arguments)])
+        main()
+    return Outcome(stop.value.code, *capsys.readouterr())
