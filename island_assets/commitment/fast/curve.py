@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_assets.commitment.fast.jit import compiled, kernel
 from island_assets.commitment.fast.states import LINEAR, NO_LOAD, P_MAX, P_MIN, QUADRATIC
 from island_assets.commitment.problem import Flags, Floats
+from island_assets.jit import compiled, kernel
 
 # Columns of a curve: marginal cost, total output and the largest unit's output at each corner.
 PRICE, TOTAL, LARGEST = range(3)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_assets.commitment.fast.jit import compiled, kernel
 from island_assets.commitment.fast.market import DSM_BALANCE, EV, STORAGE, Terms
 from island_assets.commitment.fast.stores import Limits
 from island_assets.commitment.problem import DAY_H, Floats, Ints
+from island_assets.jit import compiled, kernel
 
 UNKNOWN_EUR = -1e30
 # Prices closer than this share of the fleet's marginal cost count as one.

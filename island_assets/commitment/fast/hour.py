@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from island_assets.commitment.fast.curve import LARGEST, PRICE, TOTAL, Running, draw_curve
-from island_assets.commitment.fast.jit import kernel
 from island_assets.commitment.fast.states import LINEAR, P_MAX, QUADRATIC
 from island_assets.commitment.problem import Floats
+from island_assets.jit import kernel
 
 _SEARCH_STEPS = 40
 _SLACK_MW = 1e-9

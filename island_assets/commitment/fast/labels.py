@@ -20,12 +20,12 @@ from island_assets.commitment.fast.grid import (
     most_points,
     point_count,
 )
-from island_assets.commitment.fast.jit import compiled, kernel
 from island_assets.commitment.fast.paths import spread
 from island_assets.commitment.fast.states import Lattice
 from island_assets.commitment.fast.table import Table, cell
 from island_assets.commitment.fast.timing import BEFORE_START, FORGOTTEN, advance_ages, initial_ages
 from island_assets.commitment.problem import Floats, Ints
+from island_assets.jit import compiled, kernel
 
 
 class Beam(NamedTuple):

@@ -14,8 +14,8 @@ from island_assets.commitment.fast.hour import (
     quick_bound,
     tight_bound,
 )
-from island_assets.commitment.fast.jit import compiled, kernel
 from island_assets.commitment.problem import DAY_H, Flags, Floats, Ints, Period
+from island_assets.jit import compiled, kernel
 
 # Columns of a price vector: the value of a stored MWh, of a MWh that DSM adds to an hour, and
 # of a MWh of its daily limit.

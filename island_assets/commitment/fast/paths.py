@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from island_assets.commitment.fast.jit import compiled, kernel
 from island_assets.commitment.problem import Floats, Ints
+from island_assets.jit import compiled, kernel
 
 
 @kernel

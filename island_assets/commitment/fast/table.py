@@ -15,11 +15,11 @@ from island_assets.commitment.fast.grid import (
     point_count,
 )
 from island_assets.commitment.fast.hour import Rules
-from island_assets.commitment.fast.jit import compiled, kernel
 from island_assets.commitment.fast.market import Markets, Terms, empty_markets, market_bound, open_market
 from island_assets.commitment.fast.paths import switch_cost
 from island_assets.commitment.fast.states import Lattice
 from island_assets.commitment.problem import DAY_H, Floats, Ints
+from island_assets.jit import compiled, kernel
 
 
 class Table(NamedTuple):

@@ -5,7 +5,6 @@ An age stops growing once it no longer matters, so that histories compare equal.
 
 import numpy as np
 
-from island_assets.commitment.fast.jit import compiled, kernel
 from island_assets.commitment.fast.states import (
     AXIS,
     COLD_AFTER,
@@ -16,6 +15,7 @@ from island_assets.commitment.fast.states import (
     Lattice,
 )
 from island_assets.commitment.problem import Ints
+from island_assets.jit import compiled, kernel
 
 # The age of a unit whose past a bound has forgotten: it may switch at once, and starts hot.
 FORGOTTEN = -1

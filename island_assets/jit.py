@@ -1,6 +1,7 @@
 """Compilation with Numba, cached on disk."""
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -10,22 +11,24 @@ from platformdirs import user_cache_path
 from island_assets.digest import source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
+_CONFIG: Any = numba.config
 
-# Numba notices a change to a function's own file, but not to the files of the functions it
-# calls. A folder for each version of this package keeps stale machine code from running.
-_CACHE = (
-    Path(numba.config.CACHE_DIR or user_cache_path("island-assets"))  # type: ignore[attr-defined]
-    / source_digest(Path(__file__).parent)[:16]
-)
+
+@cache
+def _cache_folder(package: Path) -> str:
+    """Numba notices a change to a function's own file, but not to the files of those it calls.
+    A folder for each version of the package keeps stale machine code from running."""
+    root = Path(_CONFIG.CACHE_DIR or user_cache_path("island-assets"))
+    return str(root / source_digest(package)[:16])
 
 
 def _compile(function: F, **options: Any) -> F:
-    config: Any = numba.config
-    shared, config.CACHE_DIR = config.CACHE_DIR, str(_CACHE)
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    shared, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
     try:
         return cast(F, numba.njit(cache=True, error_model="numpy", **options)(function))
     finally:
-        config.CACHE_DIR = shared
+        _CONFIG.CACHE_DIR = shared
 
 
 def compiled(function: F) -> F:
