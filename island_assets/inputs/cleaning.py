@@ -1,26 +1,49 @@
 """From a series as read to one row for every hour."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
+from math import gcd
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from island_assets.inputs.clock import HOUR, usual_step
 from island_assets.inputs.series import QUANTITIES
 
 LONGEST_FILLED_H = 3
 
 
-def _filled(name: str) -> pl.Expr:
-    missing = pl.col(name).is_null()
-    short = pl.len().over(missing.rle_id()) <= LONGEST_FILLED_H
-    return pl.when(~missing | short).then(pl.col(name).interpolate()).alias(name)
+def _hourly(rows: pl.DataFrame, origin: datetime) -> pl.DataFrame:
+    """The mean and the number of values in each hour, counted from the origin."""
+    name, time = rows.columns[1], pl.col("time")
+    minutes = round(usual_step(rows["time"]) / timedelta(minutes=1))
+    if minutes and 60 % minutes:
+        # A step that crosses hours counts in each for as long as it lasts there.
+        piece = gcd(minutes, 60)
+        lasts = (time.shift(-1) - time).dt.total_minutes().clip(1, minutes).fill_null(minutes)
+        rows = rows.with_columns(after=pl.int_ranges(0, lasts, piece)).explode("after")
+        rows = rows.with_columns(time + pl.duration(minutes="after"))
+    hour = (time - origin).dt.total_seconds() // 3600
+    return rows.group_by(hour=hour).agg(pl.col(name).mean(), count=pl.len())
 
 
 def clean_series(raw: pl.DataFrame, timezone: str) -> pl.DataFrame:
-    """Hourly means. Short gaps are interpolated and marked; long ones stay null."""
-    minutes = raw["time"].head(1).dt.replace_time_zone("UTC").dt.convert_time_zone(timezone).dt.minute()[0]
-    first = raw["time"][0].replace(second=0, microsecond=0) - timedelta(minutes=minutes)
+    """Hourly means over the span of demand. Short gaps are interpolated and marked; long ones stay null."""
+    given = {name: raw.select("time", name).drop_nulls() for name in QUANTITIES}
+    first = given["demand_mw"]["time"][0]
     # Hours follow the island's clock, which may be half an hour off UTC's.
-    hour = pl.lit(first) + pl.duration(hours=(pl.col("time") - first).dt.total_hours())
-    hourly = raw.group_by(time=hour).agg(pl.col(*QUANTITIES).mean()).sort("time").upsample("time", every="1h")
-    mended = [_filled(name).is_not_null() & pl.col(name).is_null() for name in QUANTITIES]
-    return hourly.select("time", *(_filled(name) for name in QUANTITIES), filled=pl.any_horizontal(mended))
+    local = first.replace(tzinfo=UTC).astimezone(ZoneInfo(timezone))
+    origin = first - timedelta(minutes=local.minute, seconds=local.second)
+    hourly = {name: _hourly(rows, origin) for name, rows in given.items()}
+    hours = pl.select(hour=pl.int_range(hourly["demand_mw"].select(pl.col("hour").max()).item() + 1))
+    series = hours.select(time=pl.lit(origin) + pl.col("hour") * HOUR, filled=pl.lit(False))
+    for name, means in hourly.items():
+        value, count = pl.col(name), pl.col("count")
+        short = pl.len().over(value.is_null().rle_id()) <= LONGEST_FILLED_H
+        mended = pl.when(value.is_not_null() | short).then(value.interpolate())
+        # An hour that lacks some of its steps takes the mean of the rest.
+        partial = (count < count.rolling_median(25, center=True, min_samples=1)).fill_null(False)
+        column = hours.join(means, "hour", "left", maintain_order="left").select(
+            mended.alias(name), filled=partial | (mended.is_not_null() & value.is_null())
+        )
+        series = series.with_columns(column[name], pl.col("filled") | column["filled"])
+    return series.select("time", *QUANTITIES, "filled")

@@ -5,21 +5,32 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from island_assets.inputs.problems import describe, fail_on
+from island_assets.errors import InputError
+from island_assets.inputs import limits
+from island_assets.inputs.problems import describe, fail_on, note
 from island_assets.inputs.text import ROW, read_table
+from island_assets.settings.files import TableLayout
 from island_assets.system import Unit, plants
 
+_NAMES = ("unit", "plant", "technology")
 
-def read_units(path: Path) -> tuple[Unit, ...]:
+
+def read_units(path: Path, layout: TableLayout | None = None) -> tuple[Unit, ...]:
     known = Unit.model_fields
-    table = read_table(path, [name for name, field in known.items() if field.is_required()])
+    if layout and (unknown := layout.columns.keys() - known.keys()):
+        raise InputError(f"{path}: `columns` has the unknown name {min(unknown)}; use {', '.join(known)}")
+    required = [name for name, field in known.items() if field.is_required()]
+    table = read_table(path, required, layout, [name for name in known if name not in _NAMES])
+    if len(table) > limits.UNITS:
+        raise InputError(f"{path}: there are {len(table):,} units; the limit is {limits.UNITS}")
+    if extra := [name for name in table.columns if name not in (*known, ROW)]:
+        note(path, f"these columns are not read: {', '.join(extra)}")
     # Notes in extra columns are welcome, but a misspelt limit must not vanish.
     fail_on(
         [
             f"{path}: the column {name} is unknown; did you mean {near[0]}? If not, rename it"
-            for name in table.columns
-            if name not in known
-            and (near := get_close_matches(name, set(known) - set(table.columns), cutoff=0.75))
+            for name in extra
+            if (near := get_close_matches(name, set(known) - set(table.columns), cutoff=0.75))
         ]
     )
     units: list[Unit] = []

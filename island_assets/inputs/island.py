@@ -19,6 +19,8 @@ class Island:
     series: pl.DataFrame
     synthetic_series: bool
     synthetic_fleet: bool
+    # What the readers assumed or mended, each with its topic.
+    notes: tuple[tuple[str, str], ...] = ()
 
     @property
     def synthetic(self) -> bool:

@@ -2,11 +2,17 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import polars as pl
 
 from island_assets.finance import YEAR_H
 from island_assets.inputs.island import Island
 from island_assets.system import plants
+
+# Against both neighbouring hours, as a share of the usual demand around them.
+_SPIKE_SHARE = 0.5
+_BLACKOUT_SHARE = 0.1
+_DARK_CF = 0.02
 
 
 def no_gaps(island: Island) -> list[str]:
@@ -15,7 +21,7 @@ def no_gaps(island: Island) -> list[str]:
     empty = island.series.filter(pl.any_horizontal(pl.col(island.quantities).is_null()))
     notices = []
     if len(filled):
-        notices.append(f"{len(filled)} h in short gaps were interpolated, from {filled['time'][0]} UTC")
+        notices.append(f"{len(filled)} h in short gaps were filled, from {filled['time'][0]} UTC")
     if len(empty):
         notices.append(f"{len(empty)} h in longer gaps are left out, from {empty['time'][0]} UTC")
     return notices
@@ -40,4 +46,78 @@ def peak_within_fleet(island: Island) -> list[str]:
     return [f"demand reaches {peak_mw:g} MW at {time} UTC, above the fleet's {capacity_mw:g} MW"]
 
 
-CHECKS: tuple[Callable[[Island], list[str]], ...] = (no_gaps, covers_a_year, peak_within_fleet)
+def no_duplicates(island: Island) -> list[str]:
+    """No row of a series is repeated."""
+    return [text for topic, text in island.notes if topic == "duplicates"]
+
+
+def nothing_assumed(island: Island) -> list[str]:
+    """The files were read with no assumption, and nothing in them was left aside."""
+    return [text for topic, text in island.notes if topic == "assumed"]
+
+
+def _hours_where(island: Island, condition: pl.Expr, finding: str) -> list[str]:
+    hours = island.series.filter(condition)
+    return [f"{len(hours):,} h {finding}, first at {hours['time'][0]} UTC"] if len(hours) else []
+
+
+def _usual_mw() -> pl.Expr:
+    return pl.col("demand_mw").rolling_median(169, center=True, min_samples=1)
+
+
+def no_spikes(island: Island) -> list[str]:
+    """Demand never leaps away for one hour and back."""
+    demand = pl.col("demand_mw")
+    rise, fall = demand - demand.shift(1), demand - demand.shift(-1)
+    leap = (rise * fall > 0) & (pl.min_horizontal(rise.abs(), fall.abs()) > _SPIKE_SHARE * _usual_mw())
+    return _hours_where(island, leap & (demand > _BLACKOUT_SHARE * _usual_mw()), "have a spike in demand")
+
+
+def no_blackouts(island: Island) -> list[str]:
+    """Demand never falls to almost nothing."""
+    demand = pl.col("demand_mw")
+    return _hours_where(
+        island,
+        demand <= _BLACKOUT_SHARE * demand.median(),
+        "look like a blackout and count as demand (missing = [0] makes gaps of zeros)",
+    )
+
+
+def no_pv_at_night(island: Island) -> list[str]:
+    """PV gives nothing from 23:00 to 03:00 on the island's clock."""
+    night = pl.lit(island.local_time.dt.hour().is_in([23, 0, 1, 2]))
+    return _hours_where(
+        island, night & (pl.col("pv_cf") > _DARK_CF), "have PV at night (is `timezone` right?)"
+    )
+
+
+def units_can_start(island: Island) -> list[str]:
+    """Every unit's minimum load is below the demand of some hour."""
+    peak_mw = np.nanmax(island.series["demand_mw"].to_numpy())
+    return [
+        f"{unit.unit} can never start: its minimum of {unit.p_min_mw:g} MW is above the peak, {peak_mw:g} MW"
+        for unit in island.units
+        if unit.p_min_mw > peak_mw
+    ]
+
+
+def fleet_fits_demand(island: Island) -> list[str]:
+    """The fleet is not so far above the peak that kW must have been taken for MW."""
+    smallest_mw = min(unit.p_max_mw for unit in island.units)
+    if smallest_mw <= 50 * island.mean_demand_mw:
+        return []
+    return [f"the smallest unit has {smallest_mw:g} MW, over 50 times the mean demand: are both in MW?"]
+
+
+CHECKS: tuple[Callable[[Island], list[str]], ...] = (
+    nothing_assumed,
+    no_duplicates,
+    no_gaps,
+    covers_a_year,
+    no_spikes,
+    no_blackouts,
+    no_pv_at_night,
+    peak_within_fleet,
+    units_can_start,
+    fleet_fits_demand,
+)

@@ -1,5 +1,8 @@
 """An island's inputs as tables."""
 
+import json
+from collections.abc import Mapping
+
 import polars as pl
 
 from island_assets.inputs.island import Island
@@ -24,6 +27,8 @@ ISLANDS = Table(
         flag("synthetic_fleet", "Whether its fleet is generated or assumed"),
         text("source", "Where its data come from, as island.toml says"),
         text("settings", "JSON: island.toml with its defaults"),
+        text("files", "JSON: the SHA-256 of each file in its folder"),
+        text("notes", "JSON: what was assumed or mended in reading its files"),
     ),
 )
 UNITS = Table(
@@ -54,7 +59,7 @@ UNITS = Table(
 )
 RAW_TIMESERIES = Table(
     "raw_timeseries",
-    "Demand, wind and PV as read, at the step of their file",
+    "Demand, wind and PV at the step of their files, on the dates of demand",
     (ISLAND, time("time", "The start of the step"), *_QUANTITIES, SYNTHETIC),
 )
 TIMESERIES = Table(
@@ -64,20 +69,22 @@ TIMESERIES = Table(
         ISLAND,
         time("time", "The start of the hour"),
         *_QUANTITIES,
-        flag("filled", "Whether a value in this hour is interpolated"),
+        flag("filled", "Whether a value in this hour is interpolated, or is the mean of only some steps"),
         SYNTHETIC,
     ),
 )
 TABLES = (ISLANDS, UNITS, RAW_TIMESERIES, TIMESERIES)
 
 
-def raw_tables(island: Island) -> dict[Table, pl.DataFrame]:
+def raw_tables(island: Island, files: Mapping[str, str] | None = None) -> dict[Table, pl.DataFrame]:
     summary = {
         "timezone": island.settings.timezone,
         "synthetic_series": island.synthetic_series,
         "synthetic_fleet": island.synthetic_fleet,
         "source": island.settings.source,
         "settings": island.settings.model_dump_json(),
+        "files": json.dumps(dict(files or {}), ensure_ascii=False),
+        "notes": json.dumps(island.notes, ensure_ascii=False),
     }
     units = pl.DataFrame([unit.model_dump() for unit in island.units], infer_schema_length=None)
     return {
@@ -97,4 +104,5 @@ def stored_island(store: Store, name: str) -> Island:
         store.read(TIMESERIES, name).drop("island", "synthetic"),
         summary["synthetic_series"],
         summary["synthetic_fleet"],
+        tuple((topic, text) for topic, text in json.loads(summary["notes"])),
     )

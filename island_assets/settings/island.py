@@ -1,11 +1,11 @@
 """island.toml."""
 
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from island_assets.settings.base import Count, NonNegative, Positive, Section
+from island_assets.settings.files import FleetFile, SeriesFile, TimeZone
 from island_assets.settings.retrofit import RetrofitSite
 from island_assets.settings.storage_cost import StorageCostSite
 from island_assets.settings.storage_sizing import StorageSizingSite
@@ -16,7 +16,7 @@ StudyName = Literal["initiatives", "retrofit", "storage-cost", "storage-sizing"]
 class IslandSettings(Section):
     # By default, every study that the island has inputs for.
     studies: tuple[StudyName, ...] | None = None
-    timezone: str = "UTC"
+    timezone: TimeZone = "UTC"
     cars: NonNegative | None = None
     population: NonNegative | None = None
     existing_wind_mw: NonNegative = 0.0
@@ -24,6 +24,9 @@ class IslandSettings(Section):
     existing_storage_mw: NonNegative = 0.0
     synthetic: Annotated[bool, Field(strict=True)] = False
     source: str = ""
+    # By default, the files named timeseries and units.
+    series: tuple[SeriesFile, ...] = ()
+    fleet: FleetFile = FleetFile()
     # Headline figures. They stand in for a missing series or fleet.
     annual_demand_gwh: Positive | None = None
     peak_mw: Positive | None = None
@@ -38,15 +41,6 @@ class IslandSettings(Section):
     storage_sizing: StorageSizingSite | None = None
     storage_cost: StorageCostSite | None = None
     retrofit: RetrofitSite | None = None
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError(f"{name!r} is not a time zone such as 'Atlantic/Canary'") from None
-        return name
 
     @model_validator(mode="after")
     def _peak_fits_demand(self) -> Self:

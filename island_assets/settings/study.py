@@ -1,5 +1,9 @@
 """study.toml."""
 
+from math import prod
+
+from pydantic import field_validator
+
 from island_assets.settings.base import Section
 from island_assets.settings.initiatives import (
     DsmSettings,
@@ -15,6 +19,8 @@ from island_assets.settings.retrofit import Retrofit
 from island_assets.settings.storage_cost import StorageCost
 from island_assets.settings.storage_sizing import StorageSizing
 
+_MOST_INITIATIVES = 100_000
+
 
 class StudySettings(Section):
     operation: Operation = Operation()
@@ -28,3 +34,11 @@ class StudySettings(Section):
     storage_sizing: StorageSizing = StorageSizing()
     storage_cost: StorageCost = StorageCost()
     retrofit: Retrofit = Retrofit()
+
+    @field_validator("initiatives")
+    @classmethod
+    def _within_the_limit(cls, levels: Initiatives) -> Initiatives:
+        count = prod(map(len, (levels.wind, levels.pv, levels.storage, levels.dsm, levels.ev)))
+        if count > _MOST_INITIATIVES:
+            raise ValueError(f"these levels make {count:,} initiatives; the limit is {_MOST_INITIATIVES:,}")
+        return levels

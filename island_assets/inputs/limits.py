@@ -1,0 +1,10 @@
+"""The largest inputs that are accepted. Each is far above what a real study needs."""
+
+FILE_MB = 500
+SETTINGS_MB = 1
+ROWS = 6_000_000
+COLUMNS = 2_000
+UNITS = 500
+SERIES_YEARS = 50
+# A header must be among this many first rows.
+TITLE_ROWS = 100
