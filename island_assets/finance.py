@@ -41,3 +41,14 @@ def level_cash_flows_eur(investment_eur: float, yearly_eur: float, life_years: i
 def capital_recovery_factor(rate: float, life_years: float) -> float:
     """The level yearly payment that repays one euro."""
     return float(-npf.pmt(rate, life_years, 1.0))
+
+
+def present_value_factor(rate: float, escalation: float, years: float) -> float:
+    """Today's value of a yearly payment that costs one euro now, escalates, and falls due from year 1."""
+    growth = np.log1p(escalation) - np.log1p(rate)
+    return float(years if growth == 0 else np.exp(growth) * np.expm1(years * growth) / np.expm1(growth))
+
+
+def compounded_charge_factor(rate: float, life_years: float) -> float:
+    """One euro compounded to the end of the life, spread evenly over its years. It exceeds an annuity."""
+    return float((1 + rate) ** life_years / life_years)

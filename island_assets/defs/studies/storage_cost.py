@@ -1,0 +1,72 @@
+"""Assets of the storage cost study."""
+
+from collections.abc import Iterator
+
+import dagster as dg
+
+from island_assets.defs.charts import saved_charts
+from island_assets.defs.inputs import ISLAND_PARTITIONS
+from island_assets.defs.resources import Workspace
+from island_assets.defs.study import Study
+from island_assets.defs.tables import described, materialized, verdict
+from island_assets.inputs.tables import TIMESERIES, UNITS, stored_island
+from island_assets.studies.storage_cost import checks, sweep
+from island_assets.studies.storage_cost.summary import cheapest_storage
+from island_assets.studies.storage_cost.tables import STORAGE_COSTS, STORAGE_TECHNOLOGIES, TABLES
+
+GROUP, JOB = "storage_cost", "compare_storage_costs"
+
+
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(**described(STORAGE_TECHNOLOGIES), deps=[TIMESERIES.name]),
+        dg.AssetSpec(
+            **described(STORAGE_COSTS), deps=[STORAGE_TECHNOLOGIES.name, TIMESERIES.name, UNITS.name]
+        ),
+    ],
+    partitions_def=ISLAND_PARTITIONS,
+    group_name=GROUP,
+)
+def storage_cost_sweep(
+    context: dg.AssetExecutionContext, workspace: Workspace
+) -> Iterator[dg.MaterializeResult]:
+    from island_assets.report.storage_cost import cost_charts
+
+    name, store, settings = context.partition_key, workspace.store(), workspace.folder.settings().storage_cost
+    island, used = stored_island(store, name), {"storage_cost": settings.model_dump()}
+    technologies = store.write(STORAGE_TECHNOLOGIES, name, sweep.technology_table(island, settings), used)
+    costs = store.write(STORAGE_COSTS, name, sweep.storage_costs(island, settings), used)
+    yield materialized(STORAGE_TECHNOLOGIES, technologies)
+    yield materialized(STORAGE_COSTS, costs, **saved_charts(workspace, name, cost_charts(costs)))
+
+
+@dg.asset_check(asset=STORAGE_COSTS.name, partitions_def=ISLAND_PARTITIONS)
+def costs_lie_in_range(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """Every cost is finite, and lies between its low and its high cost."""
+    costs = workspace.store().read(STORAGE_COSTS, context.partition_key)
+    return verdict(checks.outside_range(costs), dg.AssetCheckSeverity.ERROR)
+
+
+@dg.asset_check(asset=STORAGE_COSTS.name, partitions_def=ISLAND_PARTITIONS)
+def beats_thermal_cost(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """At the reference point, some technology delivers energy for less than the thermal units."""
+    return verdict(checks.dearer_than_thermal(workspace.store().read(STORAGE_COSTS, context.partition_key)))
+
+
+STUDY = Study(
+    name="storage-cost",
+    job=JOB,
+    definitions=dg.Definitions(
+        assets=[storage_cost_sweep],
+        asset_checks=[costs_lie_in_range, beats_thermal_cost],
+        jobs=[
+            dg.define_asset_job(
+                JOB, dg.AssetSelection.groups(GROUP), description="Compare one island's storage costs"
+            )
+        ],
+    ),
+    tables=TABLES,
+    applies=lambda island, settings: True,
+    check=checks.notices,
+    summary=cheapest_storage,
+)

@@ -1,0 +1,37 @@
+"""What a user should know about the study's inputs and results. Each check returns its findings."""
+
+import polars as pl
+
+from island_assets.inputs.island import Island
+from island_assets.settings import StudySettings
+from island_assets.studies.storage_cost.sweep import compared
+
+_BULK = ("phs", "caes")
+# An assumption: prices per kW and kWh of civil works do not hold for plants smaller than this.
+_SMALLEST_BULK_MW = 5
+
+
+def notices(island: Island, settings: StudySettings) -> list[str]:
+    """Raises InputError if the study cannot run."""
+    bulk = [name for name in compared(island, settings.storage_cost) if name in _BULK]
+    if bulk and not (island.series["demand_mw"] >= _SMALLEST_BULK_MW).any():
+        return [
+            f"storage-cost prices {' and '.join(bulk)} as large plants, which flatters them here; "
+            "`technologies` in island.toml can leave them out"
+        ]
+    return []
+
+
+def outside_range(costs: pl.DataFrame) -> list[str]:
+    cost = pl.col("cost_eur_per_kwh")
+    inside = cost.is_finite() & cost.is_between(
+        pl.col("cost_low_eur_per_kwh") * (1 - 1e-9), pl.col("cost_high_eur_per_kwh") * (1 + 1e-9)
+    )
+    return [f"{name}: a cost lies outside its range" for name in costs.filter(~inside)["technology"].unique()]
+
+
+def dearer_than_thermal(costs: pl.DataFrame) -> list[str]:
+    best = costs.filter("is_reference", "is_cheapest").row(0, named=True)
+    if best["margin_eur_per_kwh"] >= 0:
+        return []
+    return [f"Even {best['technology']} costs more than thermal energy at the reference point."]
