@@ -1,0 +1,128 @@
+"""Assets of the storage sizing study."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import dagster as dg
+import polars as pl
+
+from island_assets.defs.charts import saved_charts
+from island_assets.defs.inputs import ISLAND_PARTITIONS
+from island_assets.defs.resources import Workspace
+from island_assets.defs.study import Study
+from island_assets.defs.tables import described, materialized, verdict
+from island_assets.inputs.tables import TIMESERIES, UNITS
+from island_assets.studies.storage_sizing import checks, tables
+from island_assets.studies.storage_sizing.source import has_inputs
+from island_assets.studies.storage_sizing.steps import Frames, Steps
+from island_assets.studies.storage_sizing.summary import best_sizes
+from island_assets.warehouse.catalogue import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+GROUP, JOB = "storage_sizing", "size_storage"
+
+
+def _makes(made: Sequence[Table], *sources: Table) -> Callable[[Callable[..., Any]], dg.AssetsDefinition]:
+    specs = [dg.AssetSpec(**described(table), deps=[source.name for source in sources]) for table in made]
+    return dg.multi_asset(specs=specs, partitions_def=ISLAND_PARTITIONS, group_name=GROUP)
+
+
+def _steps(workspace: Workspace, island: str) -> Steps:
+    return Steps(workspace.store(), island, workspace.folder.settings().storage_sizing)
+
+
+def _results(
+    workspace: Workspace, island: str, frames: Frames, charted: Table, draw: Callable[..., "Figure"]
+) -> Iterator[dg.MaterializeResult]:
+    """`draw` takes the frames in order, and its chart goes with the charted table."""
+    figures = {charted.name: draw(*frames.values())} if len(frames[charted]) else {}
+    charts = saved_charts(workspace, island, figures)
+    for table, frame in frames.items():
+        yield materialized(table, frame, **(charts if table == charted else {}))
+
+
+@_makes(tables.WAVE_TABLES, TIMESERIES)
+def wave_output(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
+    from island_assets.report.storage_sizing import wave_chart
+
+    name = context.partition_key
+    frames = _steps(workspace, name).waves(workspace.folder.island_path(name))
+    yield from _results(workspace, name, frames, tables.WAVE_POWER, wave_chart)
+
+
+@dg.asset_check(asset=tables.WAVE_POWER.name, partitions_def=ISLAND_PARTITIONS)
+def sea_is_known(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """Every hour has its own sea state, and the power matrix covers it."""
+    return verdict(checks.wave_findings(workspace.store().read(tables.WAVE_POWER, context.partition_key)))
+
+
+@_makes(tables.SCENARIO_TABLES, TIMESERIES, tables.WAVE_POWER)
+def scenario_set(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
+    from island_assets.report.storage_sizing import scenario_chart
+
+    name = context.partition_key
+    frames = _steps(workspace, name).scenarios()
+    yield from _results(workspace, name, frames, tables.SIZING_SCENARIOS, scenario_chart)
+
+
+@dg.asset_check(asset=tables.SIZING_PROFILES.name, blocking=True, partitions_def=ISLAND_PARTITIONS)
+def profiles_meet_targets(
+    context: dg.AssetCheckExecutionContext, workspace: Workspace
+) -> dg.AssetCheckResult:
+    """Every scenario has its energy penetration and correlation, and stays between 0 and the rating."""
+    scenarios, profiles, series = (
+        workspace.store().read(table, context.partition_key)
+        for table in (tables.SIZING_SCENARIOS, tables.SIZING_PROFILES, TIMESERIES)
+    )
+    peak_mw = series.select(pl.col("demand_mw").max()).item()
+    return verdict(checks.missed_targets(scenarios, profiles, peak_mw), dg.AssetCheckSeverity.ERROR)
+
+
+@_makes(
+    tables.RESULT_TABLES,
+    TIMESERIES,
+    UNITS,
+    *tables.WAVE_TABLES,
+    tables.SIZING_SCENARIOS,
+    tables.SIZING_PROFILES,
+)
+def sizing_sweep(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
+    from island_assets.report.storage_sizing import sizing_chart
+
+    name = context.partition_key
+    frames = _steps(workspace, name).sizes()
+    yield from _results(workspace, name, frames, tables.STORAGE_SIZING, sizing_chart)
+
+
+@dg.asset_check(asset=tables.STORAGE_SIZING.name, blocking=True, partitions_def=ISLAND_PARTITIONS)
+def sizes_pass_audit(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """An hourly replay confirms every optimum, and none costs more than having no storage."""
+    results = (workspace.store().read(table, context.partition_key) for table in tables.RESULT_TABLES)
+    failures = [failure for frame in results for failure in checks.audit_failures(frame)]
+    return verdict(failures, dg.AssetCheckSeverity.ERROR)
+
+
+@dg.asset_check(asset=tables.STORAGE_SIZING.name, partitions_def=ISLAND_PARTITIONS)
+def scenarios_suffice(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """The size chosen on the scenarios keeps 90% of the saving that the real days allow."""
+    sizing = workspace.store().read(tables.STORAGE_SIZING, context.partition_key)
+    return verdict(checks.costly_reductions(sizing))
+
+
+STUDY = Study(
+    name="storage-sizing",
+    job=JOB,
+    definitions=dg.Definitions(
+        assets=[wave_output, scenario_set, sizing_sweep],
+        asset_checks=[sea_is_known, profiles_meet_targets, sizes_pass_audit, scenarios_suffice],
+        jobs=[
+            dg.define_asset_job(JOB, dg.AssetSelection.groups(GROUP), description="Size one island's storage")
+        ],
+    ),
+    tables=tables.TABLES,
+    applies=lambda island, settings: has_inputs(island),
+    check=checks.notices,
+    summary=best_sizes,
+)

@@ -1,0 +1,1 @@
+"""From sea states to the output of wave energy converters."""
