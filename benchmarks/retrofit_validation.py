@@ -1,0 +1,93 @@
+"""Suðuroy beside the paper's Tables II to IV and its order of the retrofits, and generated wind beside
+a measured farm.
+
+    python benchmarks/retrofit_validation.py [--stop-delay-h H] [--farm FILE]
+
+FILE is La Haute Borne's 10-minute power, with the columns time_utc and farm_kw.
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from island_assets.bundle import EXAMPLE
+from island_assets.inputs.folder import StudyFolder
+from island_assets.settings.retrofit import Grid, Retrofit, Variability
+from island_assets.studies.retrofit import tables
+from island_assets.studies.retrofit.fine import refine
+from island_assets.studies.retrofit.runs import simulate
+from island_assets.studies.retrofit.site import load_site
+from island_assets.studies.retrofit.steps import result_tables
+
+DIESEL_PERCENT = {
+    "A1-B": (91, 83, 75, 67, 60, 53, 47, 41, 35, 30, 25),
+    "A2-B": (91, 79, 69, 61, 54, 47, 41, 34, 27, 22, 18),
+}
+FUEL_MILLION_LITRES = {
+    "A1-B": (9.1, 8.5, 7.8, 7.1, 6.4, 5.7, 5.0, 4.4, 3.8, 3.3, 2.7),
+    "A2-B": (9.1, 8.1, 7.3, 6.4, 5.7, 5.0, 4.4, 3.6, 2.9, 2.3, 1.9),
+}
+MAX_WIND_KW = ("2,000", "9,000", "4,000", "over 10,000", "over 10,000", "over 10,000")
+FARM_KW = 4 * 2050
+
+
+def suduroy(stop_delay_h: float) -> None:
+    folder, study = StudyFolder(EXAMPLE / "full"), Retrofit()
+    site = load_site(folder.island_path("suduroy"), folder.island("suduroy"), study)
+    site = replace(site, settings=site.settings.model_copy(update={"grid": Grid(stop_delay_h=stop_delay_h)}))
+    frames = result_tables(simulate(site, study, study.retrofits), site, study)
+    results = frames[tables.RETROFIT_RESULTS]
+    print("Limits:", results.select("dynamic_limit", "reactive_limit").row(0))
+    print("Wind capacity factor:", site.hours["wind_cf"].mean())
+    for name, percent in DIESEL_PERCENT.items():
+        rows = results.filter(retrofit=name).select(
+            "retrofit",
+            "wind_kw",
+            diesel=100 * pl.col("diesel_share"),
+            paper=pl.Series(percent),
+            seed_spread=100 * (pl.col("diesel_share_high") - pl.col("diesel_share_low")),
+            fuel=pl.col("fuel_litres") / 1e6,
+            paper_fuel=pl.Series(FUEL_MILLION_LITRES[name]),
+            curtailed=100 * pl.col("curtailed_mwh") / pl.col("demand_mwh"),
+        )
+        print(rows.with_columns(error=pl.col("diesel") - pl.col("paper")))
+    print(frames[tables.RETROFIT_LIMITS].with_columns(paper=pl.Series(MAX_WIND_KW)))
+    for name in ("ramp_shortfall_h", "spinning_reserve_kw", "starts", "net_benefit", "retrofit_benefit"):
+        print(name, results.pivot("retrofit", index="wind_kw", values=name))
+    print(
+        results.filter("is_best")
+        .sort("wind_kw")
+        .select("wind_kw", "retrofit", "best_seeds", "^net_benefit.*$")
+    )
+
+
+def farm(path: Path) -> None:
+    """Both series have the same hourly means. Figures are percentages of the rating."""
+    steps = pl.read_csv(path)["farm_kw"].to_numpy().reshape(-1, 6)
+    measured = np.clip(steps[np.isfinite(steps).all(axis=1)] / FARM_KW, 0, 1)
+    means, default = measured.mean(axis=1), Variability().wind_hour_error
+    series = {"measured": measured.ravel()} | {
+        f"error {error}": refine(means, 6, error, 1.0, np.random.default_rng(0)) for error in (default, 0.15)
+    }
+    print(f"{len(means)} h, mean {means.mean():.3f}")
+    for name, values in series.items():
+        changes = 100 * np.abs(np.diff(values))
+        print(
+            f"{name}: about the hour's mean {100 * np.std(values - means.repeat(6)):.2f}; changes: "
+            f"RMS {np.sqrt(np.mean(changes**2)):.2f}, 99% {np.quantile(changes, 0.99):.1f}, "
+            f"max {changes.max():.1f}"
+        )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--stop-delay-h", type=float, default=Grid().stop_delay_h)
+    parser.add_argument("--farm", type=Path)
+    arguments = parser.parse_args()
+    with pl.Config(
+        tbl_rows=20, tbl_cols=20, float_precision=2, tbl_hide_column_data_types=True, tbl_formatting="NOTHING"
+    ):
+        farm(arguments.farm) if arguments.farm else suduroy(arguments.stop_delay_h)

@@ -1,0 +1,115 @@
+"""Assets of the retrofit study."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import dagster as dg
+import polars as pl
+
+from island_assets.defs.charts import saved_charts
+from island_assets.defs.inputs import ISLAND_PARTITIONS
+from island_assets.defs.resources import Progress, Workspace
+from island_assets.defs.study import Study
+from island_assets.defs.tables import described, materialized, verdict
+from island_assets.inputs.tables import TIMESERIES, UNITS, stored_island
+from island_assets.studies.retrofit import checks, tables
+from island_assets.studies.retrofit.summary import best_retrofits
+
+if TYPE_CHECKING:
+    from island_assets.studies.retrofit.steps import Steps
+
+RETROFIT_PARTITIONS = dg.DynamicPartitionsDefinition(name="retrofit")
+GROUP, JOB = "retrofit", "compare_retrofits"
+_CASES = dg.MultiPartitionsDefinition({"island": ISLAND_PARTITIONS, "retrofit": RETROFIT_PARTITIONS})
+
+# Recorded by whichever job simulates it, so that jobs for a whole island need not leave it out.
+retrofit_simulations = dg.AssetSpec(
+    "retrofit_simulations",
+    description="A retrofit simulated at every size of wind with every seed, kept under a hash of its inputs",
+    deps=[TIMESERIES.name, UNITS.name],
+    partitions_def=_CASES,
+    group_name=GROUP,
+    kinds={"parquet"},
+)
+
+
+def _simulated(
+    context: dg.OpExecutionContext, workspace: Workspace, progress: Progress, island: str, only: str | None
+) -> "Steps":
+    """Simulates what is not stored yet, and records those partitions."""
+    # Numba is slow to import, and every Dagster process loads the definitions.
+    from island_assets.studies.retrofit.steps import Steps
+
+    steps = Steps(workspace.out_path, workspace.folder, island)
+    with progress.of(f"{island}: simulating retrofits") as report:
+        simulated = steps.simulate(report, [only] if only else None)
+    recorded = context.instance.get_materialized_partitions(retrofit_simulations.key)
+    for name, is_new in simulated.items():
+        key = dg.MultiPartitionKey({"island": island, "retrofit": name})
+        if is_new or key not in recorded:
+            context.log_event(dg.AssetMaterialization(retrofit_simulations.key, partition=key))
+    return steps
+
+
+@dg.op
+def simulate_partition(
+    context: dg.OpExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
+) -> None:
+    key = _CASES.get_partition_key_from_str(context.partition_key).keys_by_dimension
+    _simulated(context, workspace, progress, key["island"], key["retrofit"])
+
+
+@dg.job(partitions_def=_CASES, description="Simulate one retrofit on one island, as for a backfill")
+def simulate_retrofit() -> None:
+    simulate_partition()
+
+
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(**described(table), deps=[retrofit_simulations, TIMESERIES.name, UNITS.name])
+        for table in tables.TABLES
+    ],
+    partitions_def=ISLAND_PARTITIONS,
+    group_name=GROUP,
+)
+def retrofit_tables(
+    context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
+) -> Iterator[dg.MaterializeResult]:
+    from island_assets.report.retrofit import charts
+
+    island, store = context.partition_key, workspace.store()
+    # A job of all assets comes here for every island, and must go on to publish the other studies.
+    if checks.is_ruled_out(stored_island(store, island)):
+        for table in tables.TABLES:
+            yield materialized(table, store.write(table, island, pl.DataFrame(schema=table.schema)))
+        return
+    frames = _simulated(context.op_execution_context, workspace, progress, island, None).write_tables()
+    figures = charts(frames[tables.RETROFIT_RESULTS], frames[tables.RETROFIT_DURATION])
+    shown = saved_charts(workspace, island, figures)
+    for table, frame in frames.items():
+        yield materialized(table, frame, **(shown if table is tables.RETROFIT_RESULTS else {}))
+
+
+@dg.asset_check(asset=tables.RETROFIT_RESULTS.name, partitions_def=ISLAND_PARTITIONS)
+def limits_are_kept(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """In every case demand is met, and the reserve, minimum load and stability limits are kept."""
+    return verdict(checks.breaches(workspace.store().read(tables.RETROFIT_RESULTS, context.partition_key)))
+
+
+STUDY = Study(
+    name="retrofit",
+    job=JOB,
+    definitions=dg.Definitions(
+        assets=[retrofit_simulations, retrofit_tables],
+        asset_checks=[limits_are_kept],
+        jobs=[
+            dg.define_asset_job(JOB, [retrofit_tables], description="Compare one island's retrofits"),
+            simulate_retrofit,
+        ],
+    ),
+    tables=tables.TABLES,
+    applies=checks.applies,
+    check=checks.notices,
+    summary=best_retrofits,
+    partition_keys=lambda folder: {"retrofit": list(folder.settings().retrofit.retrofits)},
+)

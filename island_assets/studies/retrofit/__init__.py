@@ -1,0 +1,1 @@
+"""How much wind a grid can take, and which retrofit pays."""

@@ -1,0 +1,128 @@
+"""The operation model: renewables, then pumped hydro, then the thermal units in order."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from island_assets.jit import compiled
+from island_assets.studies.retrofit.case import Case
+from island_assets.studies.retrofit.fine import Series
+from island_assets.studies.retrofit.fleet import Floats, Stack
+
+# Less than this is rounding.
+TOLERANCE_MW = _TOLERANCE_H = 1e-9
+
+
+class Operation(NamedTuple):
+    """A value for each dispatch step."""
+
+    running: NDArray[np.int64]  # how many units, from the top of the order
+    thermal_mw: Floats
+    wind_mw: Floats  # added wind that goes straight to the grid
+    existing_mw: Floats
+    turbine_mw: Floats
+    pump_mw: Floats
+    stored_mwh: Floats  # at the step's end
+    unserved_mw: Floats
+    surplus_mw: Floats  # minimum load that demand cannot take
+    reserve_shortfall_mw: Floats
+    curtailed_stability_mw: Floats
+    curtailed_min_load_mw: Floats
+    curtailed_reserve_mw: Floats
+    curtailed_storage_mw: Floats
+
+
+@compiled
+def offered_mw(case: Case, demand_mw: float, wind_cf: float) -> float:
+    """The added wind that the retrofit sends towards the grid."""
+    return min(case.wind_mw * wind_cf, case.wind_to_grid_share * demand_mw)
+
+
+@compiled
+def admitted_mw(case: Case, demand_mw: float, wind_cf: float, existing_mw: float) -> float:
+    """The renewable power that stability allows."""
+    return min(existing_mw + offered_mw(case, demand_mw, wind_cf), case.renewable_share * demand_mw)
+
+
+@compiled
+def units_for(stack: Stack, load_mw: float, reserve_mw: float) -> int:
+    """The fewest units that carry the load, or their minimum, with the reserve to spare; or else all."""
+    for running in range(len(stack.max_mw)):
+        if stack.max_mw[running] - max(load_mw, stack.min_mw[running]) >= reserve_mw - TOLERANCE_MW:
+            break
+    return running
+
+
+@compiled
+def commit(
+    stack: Stack, case: Case, load_mw: float, step: int, step_h: float, before: int, until_h: Floats
+) -> int:
+    """How many units run: enough for the load and the reserve, and any that may not stop yet.
+
+    `until_h` is when each may stop, and is updated for those that are needed.
+    """
+    now_h = step * step_h
+    running = units_for(stack, load_mw, max(case.reserve_mw - case.short_term_mw, 0.0))
+    for unit in range(1, running + 1):
+        if unit > before:
+            until_h[unit] = now_h + stack.min_run_h[unit]
+        until_h[unit] = max(until_h[unit], now_h + step_h + stack.stop_delay_h)
+    for unit in range(running + 1, before + 1):
+        if now_h < until_h[unit] - _TOLERANCE_H:
+            running = unit
+    return running
+
+
+@compiled
+def _simulate(series: Series, stack: Stack, case: Case, out: Operation) -> None:
+    step_h, stored_mwh, running = series.step_h, 0.0, 0
+    until_h = np.zeros(len(stack.max_mw))
+    thermal_reserve_mw = max(case.reserve_mw - case.short_term_mw, 0.0)
+    for t, demand_mw in enumerate(series.demand_mw):
+        wind_cf, existing_mw = series.wind_cf[t], series.existing_mw[t]
+        admitted = admitted_mw(case, demand_mw, wind_cf, existing_mw)
+        residual_mw = demand_mw - admitted
+        turbine_max_mw = min(case.turbine_mw, stored_mwh / step_h)
+        load_mw = max(residual_mw - turbine_max_mw, 0.0)
+        running = commit(stack, case, load_mw, t, step_h, running, until_h)
+        thermal_mw = min(max(load_mw, stack.min_mw[running]), stack.max_mw[running])
+        turbine_mw = min(max(residual_mw - thermal_mw, 0.0), turbine_max_mw)
+
+        # Reserve is the cause only of what the units that run for it alone push out.
+        pushed_mw = min(max(thermal_mw - residual_mw, 0.0), admitted)
+        with_mw = stack.min_mw[units_for(stack, load_mw, thermal_reserve_mw)] - residual_mw
+        without_mw = stack.min_mw[units_for(stack, load_mw, 0.0)] - residual_mw
+        by_reserve_mw = min(max(with_mw, 0.0), pushed_mw) - min(max(without_mw, 0.0), pushed_mw)
+        unstable_mw = existing_mw + offered_mw(case, demand_mw, wind_cf) - admitted
+        # Added wind gives way before what the island already has.
+        existing_used_mw = min(existing_mw, admitted - pushed_mw)
+        wind_mw = admitted - pushed_mw - existing_used_mw
+        spare_mw = max(case.wind_mw * wind_cf - wind_mw, 0.0)
+        stored_mwh = max(stored_mwh - turbine_mw * step_h, 0.0)
+        room_mw = (case.reservoir_mwh - stored_mwh) / (case.pumped_efficiency * step_h)
+        pump_mw = min(spare_mw, case.pump_mw, room_mw)
+        stored_mwh = min(stored_mwh + pump_mw * case.pumped_efficiency * step_h, case.reservoir_mwh)
+        # With pumps, added wind is lost only for want of pumps or room, whatever kept it from the grid.
+        part = 1.0
+        if case.pump_mw > 0:
+            out.curtailed_storage_mw[t] = spare_mw - pump_mw
+            part = (existing_mw - existing_used_mw) / max(unstable_mw + pushed_mw, TOLERANCE_MW)
+
+        out.running[t], out.thermal_mw[t], out.stored_mwh[t] = running, thermal_mw, stored_mwh
+        out.wind_mw[t], out.existing_mw[t] = wind_mw, existing_used_mw
+        out.turbine_mw[t], out.pump_mw[t] = turbine_mw, pump_mw
+        out.unserved_mw[t] = max(load_mw - thermal_mw, 0.0)
+        out.surplus_mw[t] = max(thermal_mw - demand_mw, 0.0)
+        out.reserve_shortfall_mw[t] = max(thermal_reserve_mw + thermal_mw - stack.max_mw[running], 0.0)
+        out.curtailed_stability_mw[t] = part * unstable_mw
+        out.curtailed_min_load_mw[t] = part * (pushed_mw - by_reserve_mw)
+        out.curtailed_reserve_mw[t] = part * by_reserve_mw
+
+
+def operate(series: Series, stack: Stack, case: Case) -> Operation:
+    """The reservoir starts empty, so that no energy is free."""
+    steps = len(series.demand_mw)
+    out = Operation(np.zeros(steps, dtype=np.int64), *np.zeros((len(Operation._fields) - 1, steps)))
+    _simulate(series, stack, case, out)
+    return out
