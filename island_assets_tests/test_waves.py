@@ -70,7 +70,8 @@ def test_a_matrix_is_bilinear_inside_and_zero_outside(tmp_path, content):
     ("content", "message"),
     [
         (GRID.replace("40", "-4"), "row 3: the power is '-4"),
-        (GRID.replace(",8", ",long"), "the period is 'long'"),
+        (GRID.replace(",8", ",long"), "row 1: the period is 'long'"),
+        ("hs_m/te_s,6,,8\n1,10,15,20\n2,40,70,100\n", "row 1: the period is ''"),
         (LONG + "1,6,11\n", "row 6: 1 m and 6 s already have another power"),
         (LONG.replace("1,8,20\n", ""), "no row gives the power at 1 m and 8 s"),
         (LONG.replace("te_s", "period_s"), "one of te_s, tz_s and tp_s"),

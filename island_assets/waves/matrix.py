@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from island_assets.errors import InputError
-from island_assets.inputs.cells import ROW, find_header, key
+from island_assets.inputs.cells import ROW, Header, find_header, key
 from island_assets.inputs.problems import fail_on
 from island_assets.inputs.text import read_table
 from island_assets.settings.files import TableLayout
@@ -62,7 +62,16 @@ def _long_cells(path: Path) -> tuple[Period, list[_Cell]]:
     return periods[0][0], read_table(path, ["power_kw"], numeric=wanted).select(ROW, *wanted).rows()
 
 
-def _grid_cells(path: Path, corner: str) -> list[_Cell]:
+def _grid_cells(header: Header, corner: str) -> list[_Cell]:
+    path = header.path
+    named = [k for k, name in enumerate(header.names) if name]
+    fail_on(
+        [
+            f"{header.where}: the period is {name!r}, not a number of 0 or more"
+            for name in header.names[named[0] : named[-1] + 1]
+            if key(name) != key(corner) and _number(name.replace(",", ".")) is None
+        ]
+    )
     table = read_table(path, [corner], numeric=read_table(path, [corner]).drop(ROW).columns)
     # Published matrices leave blank the seas in which the device does not run.
     cells = table.unpivot(index=[ROW, corner]).with_columns(
@@ -78,7 +87,7 @@ def _cells(path: Path) -> tuple[Period, list[_Cell]]:
     header = find_header(path, TableLayout(), lambda row: len(marks & set(map(key, row))), wanted)
     for period, corner in corners.items():
         if header.position(corner) is not None:
-            return period, _grid_cells(path, corner)
+            return period, _grid_cells(header, corner)
     return _long_cells(path)
 
 
