@@ -171,6 +171,14 @@ def test_the_cost_of_the_reduction_is_that_of_the_wrong_size():
     assert len(checks.audit_failures(wasted.with_columns(audit_error=0.01, real_saving=-0.01))) == 2
 
 
+def test_the_right_size_costs_nothing_extra_whatever_its_initial_charge():
+    late = Days(HAND_DAY.demand_mw, HAND_DAY.renewable_cf[:, ::-1], np.ones(1))
+    settings = StorageSizing(**HAND, power_eur_per_kw=7_300)
+    row = sweep(Case(late, HAND_DAY, 10, 600, 50), settings)[STORAGE_SIZING].row(named=True)
+    assert (row["initial_mwh"], row["real_initial_mwh"]) == pytest.approx((11.2, 0))
+    assert row["reduction_cost_per_mwh"] == pytest.approx(0, abs=1e-9)
+
+
 def test_days_start_at_local_midnight_and_need_every_hour(tmp_path):
     write_island(tmp_path, series=series_csv(96), settings="timezone = 'Europe/Athens'")
     island = StudyFolder(tmp_path).island("isle")

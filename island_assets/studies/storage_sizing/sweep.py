@@ -1,10 +1,11 @@
 """The paper's sweeps. Every point is solved twice: on the scenarios, and on every real day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 import polars as pl
+from scipy.optimize import minimize_scalar
 
 from island_assets.finance import YEAR_H, capital_recovery_factor, compounded_charge_factor
 from island_assets.settings.storage_sizing import SizedTechnology, StorageSizing
@@ -80,6 +81,18 @@ class _System:
             + terms.renewable_eur_per_mwh * self._renewable_mwh
         ) / self.demand_mwh
 
+    def retuned_cost_eur_per_mwh(self, size: Size, terms: _Terms) -> float:
+        """With the initial charge that suits these days: unlike a rating, it is free to change."""
+
+        def cost(share: float) -> float:
+            return self.cost_eur_per_mwh(replace(size, initial_mwh=share * size.energy_mwh), terms)
+
+        if not size.energy_mwh:
+            return cost(0)
+        # The cost is convex in the charge. The search never tries its bounds.
+        inside = minimize_scalar(cost, bounds=(0, 1)).fun
+        return min(float(inside), cost(0), cost(1), self.cost_eur_per_mwh(size, terms))
+
 
 def _verdict(size: Size, store: SizedTechnology) -> str:
     if not size.power_mw:
@@ -114,7 +127,7 @@ def _point(scenarios: _System, real: _System, store: SizedTechnology, terms: _Te
             "verdict": _verdict(size, store),
         }
         row |= {prefix + name: value for name, value in figures.items()}
-    regret = real.cost_eur_per_mwh(sizes[0], terms) - row["real_cost_with_storage_per_mwh"]
+    regret = real.retuned_cost_eur_per_mwh(sizes[0], terms) - row["real_cost_with_storage_per_mwh"]
     return row | {"reduction_cost_per_mwh": regret}
 
 
