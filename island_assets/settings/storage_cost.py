@@ -94,7 +94,7 @@ _TECHNOLOGIES: dict[str, dict[str, Any]] = {
         "power_eur_per_kw": 228,
         "maintenance_share": (0.0025, 0.025),
         "source": "Danish Energy Agency's figures for 2025, in PyPSA technology-data; "
-        "the depth and the worse end of each range are assumed",
+        "depth, power efficiency and the worse end of each range are assumed",
     },
 }
 
