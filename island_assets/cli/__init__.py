@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that none waits for the others' libraries."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -89,6 +90,9 @@ def init(directory: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
 
 
 def main() -> None:
+    # A name that the terminal cannot show must not stop a run.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors != "replace":
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except (InputError, StoreError, SolveError, OSError) as error:

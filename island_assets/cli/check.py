@@ -32,11 +32,11 @@ def _studies(names: Sequence[str]) -> list[Study]:
 
 def make_plan(folder: StudyFolder, study_names: Sequence[str], island_names: Sequence[str]) -> Plan:
     """Prints what it notices on the way. Bad study settings stop everything."""
-    studies, problems = _studies(study_names), list[str]()
+    studies, problems = _studies(study_names), [] if island_names else folder.naming_problems()
     for name in island_names:
         folder.island_path(name)
     if not (names := list(dict.fromkeys(island_names)) or folder.island_names()):
-        raise InputError(f"{folder.path}: there is no island; each needs a folder islands/<name>")
+        raise InputError(f"{folder.path}: there is no island; each needs a folder islands/<name>", *problems)
     settings = attempt(folder.settings, problems)
     planned: dict[str, list[Study]] = {}
     for name in names:
@@ -44,7 +44,7 @@ def make_plan(folder: StudyFolder, study_names: Sequence[str], island_names: Seq
             continue
         used = settings or StudySettings()
         notices = [notice for test in quality.CHECKS for notice in test(island)]
-        planned[name] = []
+        planned[name], known = [], len(problems)
         for study in studies:
             if study.runs_on(island, used):
                 found = attempt(partial(study.check, island, used), problems)
@@ -53,6 +53,8 @@ def make_plan(folder: StudyFolder, study_names: Sequence[str], island_names: Seq
         summary = f"{name}: {len(island.units)} units, {len(island.series):,} h"
         summary += f", mean demand {island.mean_demand_mw:.4g} MW"
         print(printable(summary + (" (synthetic data)" if island.synthetic else "")))
+        if len(problems) > known:
+            notices.append("its data can be loaded, but not every study can run on it; see the errors")
         for notice in notices:
             print(printable(f"  note: {notice}"))
     if settings is None:

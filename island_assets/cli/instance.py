@@ -1,6 +1,7 @@
 """The one Dagster instance that the command line and the UI share."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -11,8 +12,10 @@ from filelock import FileLock
 
 from island_assets.bundle import DAGSTER_YAML
 from island_assets.defs.partitions import sync_partitions
+from island_assets.defs.runs import fail_dead_runs
 from island_assets.errors import InputError
 from island_assets.inputs.folder import StudyFolder
+from island_assets.warehouse.files import atomic_path
 
 _HOST = "127.0.0.1"
 
@@ -21,19 +24,40 @@ def _home(out: Path) -> Path:
     return out.resolve() / "dagster"
 
 
+def _create(home: Path) -> None:
+    """Aside and then moved into place, since Dagster cannot open tables that it only half created."""
+    draft = home.with_suffix(".tmp")
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir()
+    shutil.copyfile(DAGSTER_YAML, draft / "dagster.yaml")
+    with dg.DagsterInstance.from_config(str(draft)) as instance:
+        instance.get_runs_count()
+        instance.get_asset_keys()
+        instance.all_instigator_state()
+    draft.rename(home)
+
+
 def open_instance(folder: StudyFolder, out: Path) -> dg.DagsterInstance:
     """With its partitions matching the folder."""
     home = _home(out)
     try:
-        home.mkdir(parents=True, exist_ok=True)
+        out.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(out / ".setup.lock")
+        lock.acquire()
     except OSError as error:
         raise InputError(f"{out}: results cannot be written there ({error.strerror})") from None
     # Two processes must not create Dagster's tables at once.
-    with FileLock(home / "setup.lock"):
+    try:
+        if not home.exists():
+            _create(home)
         if not (config := home / "dagster.yaml").exists():
-            config.write_bytes(DAGSTER_YAML.read_bytes())
+            with atomic_path(config) as path:
+                path.write_bytes(DAGSTER_YAML.read_bytes())
         instance = dg.DagsterInstance.from_config(str(home))
+        fail_dead_runs(instance, out)
         sync_partitions(instance, folder)
+    finally:
+        lock.release()
     return instance
 
 

@@ -1,5 +1,6 @@
 """The `run` command: the same Dagster jobs as the UI's, in this process."""
 
+import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,8 +16,10 @@ from island_assets.cli.instance import open_instance
 from island_assets.definitions import defs
 from island_assets.defs import database, inputs
 from island_assets.defs.resources import Progress, Workspace
+from island_assets.defs.runs import PLANNED_TAG
 from island_assets.defs.studies import initiatives
 from island_assets.errors import InputError, SolveError, StoreError
+from island_assets.inputs import freshness
 from island_assets.inputs.folder import StudyFolder
 from island_assets.progress import Report, in_lines
 from island_assets.terminal import printable
@@ -59,7 +62,12 @@ class _Runner:
         """Whether it succeeded. If it did not, the reason is kept."""
         config = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}, "ops": ops or {}}
         result = defs.resolve_job_def(job).execute_in_process(
-            config, self._instance, partition, raise_on_error=False, resources=self._resources
+            config,
+            self._instance,
+            partition,
+            raise_on_error=False,
+            resources=self._resources,
+            tags={PLANNED_TAG: "true"},
         )
         for event in result.get_asset_materialization_events():
             if solved := event.materialization.metadata.get("weeks_solved"):
@@ -77,6 +85,8 @@ class _Runner:
         message = cause.message.partition(": ")[2].strip()
         if cause.cls_name == InputError.__name__:
             self.problems.append(message)
+        elif cause.cls_name == "OSError":
+            self.failures.append(f"{partition or 'publishing'}: {message}")
         elif cause.cls_name in (SolveError.__name__, StoreError.__name__):
             self.failures.append(message)
         else:
@@ -85,18 +95,36 @@ class _Runner:
             )
 
 
+@contextmanager
+def _history_errors(out: Path) -> Iterator[None]:
+    """A full disk stops Dagster's own records too."""
+    try:
+        yield
+    except Exception as error:
+        cause: BaseException | None = error
+        while cause and not isinstance(cause, sqlite3.DatabaseError):
+            cause = cause.__cause__ or cause.__context__
+        if cause is None:
+            raise
+        raise OSError(
+            f"{out / 'dagster'}: the history of runs cannot be written ({cause}). Free some disk space, "
+            "or delete that folder if it is damaged: it holds no results"
+        ) from None
+
+
 def run_studies(
     data: Path, out: Path, studies: Sequence[str], islands: Sequence[str], dispatch: Sequence[str]
 ) -> None:
     began_s, folder = monotonic(), StudyFolder(data)
     console = Console()
     console.width = console.width if console.is_terminal else _LOG_WIDTH
+    fingerprints = {name: freshness.fingerprint(folder, name) for name in islands or folder.island_names()}
     plan = make_plan(folder, studies, islands)
     if not plan.studies:
         raise InputError(*plan.problems)
     ops = {initiatives.JOB: {"hourly_dispatch": {"config": {"also": list(dispatch)}}}}
     workspace = Workspace(data=str(data.resolve()), out=str(out.resolve()))
-    with open_instance(folder, out) as instance:
+    with _history_errors(out), open_instance(folder, out) as instance:
         runner = _Runner(instance, {"workspace": workspace, "progress": _ConsoleProgress(console)})
         done = [
             (study, island)
@@ -107,6 +135,10 @@ def run_studies(
         ]
         published = runner.run(database.JOB)
     if published:
+        # So that the sensor does not do these islands again.
+        for name, planned in plan.studies.items():
+            if not studies and planned and name in fingerprints and all((s, name) in done for s in planned):
+                freshness.mark_published(out, name, fingerprints[name])
         print(f"Solved {runner.weeks_solved:,} weeks; the run took {monotonic() - began_s:.0f} s.")
         print(f"Results: {database_path(out)}")
         with connect(out) as connection:

@@ -1,24 +1,49 @@
 """The asset that publishes every table."""
 
+from pathlib import Path
+
 import dagster as dg
 
 from island_assets.defs.partitions import partition_keys
 from island_assets.defs.registry import TABLES
 from island_assets.defs.resources import Workspace
+from island_assets.defs.runs import INPUTS_TAG, PARTITION_TAG
+from island_assets.inputs import freshness
+from island_assets.studies.initiatives.solves import Solves
+from island_assets.warehouse.activity import live_runs
 from island_assets.warehouse.database import database_path, publish
+from island_assets.warehouse.tidy import tidy
 
 JOB = "publish"
 
 
+def _clear_up(out: Path, islands: list[str], run_id: str) -> None:
+    """Only while no other run is alive, since one may count on a solve that no table names yet."""
+
+    def is_alone() -> bool:
+        return live_runs(out) <= {run_id}
+
+    naming = [table for table in TABLES if table.partition == "island" and "solve_key" in table.schema]
+    for island in islands:
+        Solves(out, island).prune(naming, is_alone)
+    if is_alone():
+        tidy(out, islands)
+
+
 @dg.asset(deps=[table.name for table in TABLES], group_name="published", kinds={"duckdb"})
-def database(workspace: Workspace) -> dg.MaterializeResult:
+def database(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
     """islands.duckdb: a snapshot of every table, holding only results of the current inputs."""
-    rows = publish(workspace.out_path, TABLES, partition_keys(workspace.folder))
-    path = dg.MetadataValue.path(database_path(workspace.out_path))
+    out, folder, tags = workspace.out_path, workspace.folder, context.run.tags
+    whole, live = freshness.fingerprint(folder, None), partition_keys(folder)
+    rows = publish(out, TABLES, live)
+    freshness.forget_others(out, live["island"])
+    freshness.mark_published(out, None, whole)
+    if INPUTS_TAG in tags and (island := tags.get(PARTITION_TAG)):
+        freshness.mark_published(out, island, tags[INPUTS_TAG])
+    _clear_up(out, live["island"], context.run.run_id)
+    path = dg.MetadataValue.path(database_path(out))
     return dg.MaterializeResult(metadata={"path": path, "rows": dg.MetadataValue.json(rows)})
 
 
-DEFINITIONS = dg.Definitions(
-    assets=[database],
-    jobs=[dg.define_asset_job(JOB, [database], description="Publish the tables to DuckDB")],
-)
+PUBLISH = dg.define_asset_job(JOB, [database], description="Publish the tables to DuckDB")
+DEFINITIONS = dg.Definitions(assets=[database], jobs=[PUBLISH])

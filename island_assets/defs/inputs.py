@@ -1,15 +1,19 @@
 """Assets that load and clean each island's files."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 
 import dagster as dg
 
 from island_assets.defs.resources import Workspace
 from island_assets.defs.tables import described, materialized, verdict
+from island_assets.errors import InputError
 from island_assets.inputs import quality
 from island_assets.inputs.cleaning import clean_series
 from island_assets.inputs.island import Island
+from island_assets.inputs.problems import attempt
 from island_assets.inputs.tables import ISLANDS, RAW_TIMESERIES, TIMESERIES, UNITS, raw_tables, stored_island
+from island_assets.settings import StudySettings
 
 ISLAND_PARTITIONS = dg.DynamicPartitionsDefinition(name="island")
 GROUP, JOB = "inputs", "load_inputs"
@@ -23,8 +27,13 @@ GROUP, JOB = "inputs", "load_inputs"
 def island_files(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
     name, folder, store = context.partition_key, workspace.folder, workspace.store()
     files = folder.file_hashes(name)
-    for table, frame in raw_tables(folder.raw_island(name)).items():
+    tables = raw_tables(folder.raw_island(name), files)
+    if folder.file_hashes(name) != files:
+        raise InputError(f"{folder.island_path(name)}: a file changed while it was being read; run again")
+    for table, frame in tables.items():
         yield materialized(table, store.write(table, name, frame, files))
+        # The rest are made from the list of files, so a crash cannot leave old ones current beside new.
+        store.read(ISLANDS, name)
 
 
 @dg.asset(
@@ -42,23 +51,48 @@ def timeseries(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Ma
     )
 
 
-def _as_check(test: Callable[[Island], list[str]]) -> dg.AssetChecksDefinition:
-    @dg.asset_check(
-        asset=timeseries,
-        name=test.__name__,
-        description=test.__doc__,
-        additional_deps=[UNITS.name],
-        partitions_def=ISLAND_PARTITIONS,
-    )
-    def check(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
-        return verdict(test(stored_island(workspace.store(), context.partition_key)))
+def studies_can_run(island: Island, settings: StudySettings) -> list[str]:
+    """Each study that applies to the island has all that it needs."""
+    # The studies' assets import this module.
+    from island_assets.defs.registry import STUDIES
 
-    return check
+    problems: list[str] = []
+    for study in STUDIES:
+        if study.runs_on(island, settings):
+            attempt(partial(study.check, island, settings), problems)
+    return problems
+
+
+# One step for all, since each step costs more than the checks do.
+@dg.multi_asset_check(
+    specs=[
+        dg.AssetCheckSpec(
+            test.__name__,
+            asset=timeseries,
+            description=test.__doc__,
+            additional_deps=[UNITS.name],
+            partitions_def=ISLAND_PARTITIONS,
+        )
+        for test in (*quality.CHECKS, studies_can_run)
+    ],
+    can_subset=True,
+)
+def data_checks(
+    context: dg.AssetCheckExecutionContext, workspace: Workspace
+) -> Iterator[dg.AssetCheckResult]:
+    island = stored_island(workspace.store(), context.partition_key)
+    wanted = {key.name for key in context.selected_asset_check_keys}
+    for test in quality.CHECKS:
+        if test.__name__ in wanted:
+            yield verdict(test(island))._replace(check_name=test.__name__)
+    if studies_can_run.__name__ in wanted:
+        problems = studies_can_run(island, workspace.folder.settings())
+        yield verdict(problems, dg.AssetCheckSeverity.ERROR)._replace(check_name=studies_can_run.__name__)
 
 
 DEFINITIONS = dg.Definitions(
     assets=[island_files, timeseries],
-    asset_checks=[_as_check(test) for test in quality.CHECKS],
+    asset_checks=[data_checks],
     jobs=[
         dg.define_asset_job(
             JOB, dg.AssetSelection.groups(GROUP), description="Load and clean one island's files"

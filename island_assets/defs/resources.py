@@ -1,13 +1,18 @@
 """What assets get from outside: the folders, and somewhere to report progress."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Self
 
 import dagster as dg
+from pydantic import PrivateAttr
 
+from island_assets.errors import InputError
 from island_assets.inputs.folder import StudyFolder
 from island_assets.progress import Report, in_lines
+from island_assets.settings import StudySettings
+from island_assets.warehouse.activity import running
 from island_assets.warehouse.store import Store
 
 
@@ -16,10 +21,24 @@ class Workspace(dg.ConfigurableResource):
 
     data: str
     out: str
+    _settings: StudySettings | None = PrivateAttr(default=None)
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
+        """A run reads study.toml once, and shows that it is alive."""
+        self._settings = None
+        if context.run is None:
+            yield self
+            return
+        # The step that needs bad settings reads them again, and fails with their problems.
+        with suppress(InputError):
+            self._settings = self.folder.settings()
+        with running(self.out_path, context.run.run_id):
+            yield self
 
     @property
     def folder(self) -> StudyFolder:
-        return StudyFolder(Path(self.data))
+        return StudyFolder(Path(self.data), self._settings)
 
     @property
     def out_path(self) -> Path:

@@ -21,8 +21,11 @@ from island_assets.settings.files import SeriesFile
 from island_assets.synthetic.fleet import generate_fleet
 from island_assets.system import Unit
 
-# Hidden files, and those that editors and browsers keep while they work.
-_SCRATCH = re.compile(r"[.~].*|.*(~|\.(tmp|swp|part|crdownload))|thumbs\.db|desktop\.ini", re.I | re.S)
+# Hidden files, our own results, and the files that editors and browsers keep while they work.
+_SCRATCH = re.compile(
+    r"[.~].*|islands\.(duckdb.*|link)|report\.html|.*(~|\.(tmp|swp|part|crdownload))|thumbs\.db|desktop\.ini",
+    re.I | re.S,
+)
 # Dagster cannot keep these in a partition's key.
 _UNUSABLE = re.compile(r"[|\x00-\x1f\ud800-\udfff]|\.\.\.")
 

@@ -64,6 +64,11 @@ def _decode(path: Path, content: bytes, encoding: str | None) -> str:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding:
             raise InputError(f"{path}, row {line}: the text is not {encoding}; save it as UTF-8") from None
+        if re.search(rb"\xc3[\x80-\xbf]", content[:1_000_000]) and content.count(b"\xc3") > 1:
+            raise InputError(
+                f"{path}, row {line}: the text seems to mix UTF-8 with another encoding; "
+                "save it as UTF-8, or set `encoding` for it in island.toml"
+            ) from None
         note(path, f"row {line} is not UTF-8, so the file is read as Windows-1252; `encoding` sets another")
         text = content.decode("cp1252", errors="replace")
     # Joined files keep their marks, and old programs end a file with Ctrl+Z or padding.

@@ -13,11 +13,10 @@ from pathlib import Path
 
 import duckdb
 import polars as pl
-from filelock import FileLock
 
 from island_assets.errors import StoreError
 from island_assets.warehouse.catalogue import SQL_TYPES, Table, integer, text, time
-from island_assets.warehouse.files import FORMAT_VERSION, atomic_path
+from island_assets.warehouse.files import FORMAT_VERSION, atomic_path, sync_folder
 from island_assets.warehouse.store import Store
 
 _KEPT_SNAPSHOTS = 3
@@ -49,7 +48,14 @@ def connect(out: Path) -> duckdb.DuckDBPyConnection:
     path = database_path(out)
     if not path.exists():
         raise StoreError(f"There is no database at {path}: run `island-assets run` first, or pass --out")
-    return duckdb.connect(path, read_only=True, config=_CONFIG)
+    try:
+        # By the snapshot's own name, or DuckDB would reuse an older one that this process has open.
+        return duckdb.connect(path.resolve(), read_only=True, config=_CONFIG)
+    except (duckdb.IOException, duckdb.ConnectionException) as error:
+        raise StoreError(
+            f"{path} cannot be opened. If a program has it open for writing, close that or open it "
+            f"read-only there; a run publishes a new one either way. DuckDB says: {error}"
+        ) from None
 
 
 def _literal(value: str) -> str:
@@ -87,21 +93,26 @@ def _build(
                 values = [table.name, stamp.partition, *origin, *version]
                 connection.execute("INSERT INTO provenance VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)
         connection.commit()
+        # Closing would do this too, but would keep quiet if the disk were full.
+        connection.execute("CHECKPOINT")
     return rows
 
 
 def _point(link: Path, snapshot: Path) -> None:
     temporary = link.with_suffix(".link")
     temporary.unlink(missing_ok=True)
+    # The log of a user who wrote to the old snapshot must not be replayed into the new one.
+    with suppress(OSError):
+        link.with_name(f"{link.name}.wal").unlink()
     try:
         temporary.symlink_to(snapshot.relative_to(link.parent))
     except OSError:
-        # Windows allows links only in developer mode. A copy must not meet an old log.
+        # Windows allows links only in developer mode.
         with atomic_path(link) as copy:
             shutil.copyfile(snapshot, copy)
-            link.with_name(f"{link.name}.wal").unlink(missing_ok=True)
     else:
         temporary.replace(link)
+        sync_folder(link.parent)
 
 
 def publish(out: Path, tables: Sequence[Table], live: Mapping[str, Collection[str]]) -> dict[str, int]:
@@ -111,10 +122,20 @@ def publish(out: Path, tables: Sequence[Table], live: Mapping[str, Collection[st
     """
     snapshots = out / "snapshots"
     snapshots.mkdir(parents=True, exist_ok=True)
-    with FileLock(snapshots / "publish.lock"):
+    store = Store(out)
+    with store.lock():
+        # What a killed publication left.
+        for leftover in snapshots.glob("*.tmp*"):
+            with suppress(OSError):
+                leftover.unlink()
         snapshot = snapshots / f"islands_{datetime.now(UTC):%Y%m%dT%H%M%S%f}.duckdb"
         with atomic_path(snapshot) as path:
-            rows = _build(path, Store(out), tables, live)
+            try:
+                rows = _build(path, store, tables, live)
+            except (duckdb.OperationalError, duckdb.FatalException) as error:
+                raise OSError(f"{snapshots}: the database could not be written: {error}") from None
+            finally:
+                path.with_name(f"{path.name}.wal").unlink(missing_ok=True)
         _point(database_path(out), snapshot)
         older = sorted(set(snapshots.glob("*.duckdb")) - {snapshot}, reverse=True)
         for old in older[_KEPT_SNAPSHOTS - 1 :]:
