@@ -267,6 +267,11 @@ def test_a_bad_fleet_is_refused(file, content, message):
         read_units(file(content))
 
 
+def test_a_comment_is_skipped_but_a_unit_named_like_one_is_not(file):
+    content = UNITS.replace("start_eur", "start_eur,stop_eur").replace("A,", "#1,") + "# Checked, 2024"
+    assert [unit.unit for unit in read_units(file(content))] == ["#1", "B", "C"]
+
+
 def test_limits(read, file, monkeypatch):
     monkeypatch.setattr(limits, "ROWS", 3)
     with pytest.raises(InputError, match="5 rows; the limit is 3"):

@@ -84,7 +84,8 @@ class Header:
     def _is_filler(self, row: Sequence[str]) -> bool:
         if not row or not (first := row[0].strip()):
             return not "".join(row).strip()
-        if first[0] == "#" and (len(row) < len(self.names) or not "".join(row[1:]).strip()):
+        # A unit may be named #1, and then has figures beside it.
+        if first[0] == "#" and sum(bool(re.fullmatch(r"[-+\d.,]+", cell.strip())) for cell in row[1:]) < 3:
             return True
         return first == self.names[0] and all(a.strip() == b for a, b in zip(row, self.names, strict=False))
 
