@@ -14,7 +14,6 @@ from island_assets.inputs.folder import StudyFolder
 from island_assets.warehouse.activity import running
 from island_assets_tests.folders import query, series_csv, write_island, write_study
 
-QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 ONLY = 'studies = ["initiatives"]'
 
 
@@ -53,7 +52,7 @@ class Daemon:
         if request.asset_selection:
             job = job.get_subset(asset_selection=set(request.asset_selection))
         return job.execute_in_process(
-            QUIET,
+            request.run_config,
             self.instance,
             request.partition_key,
             raise_on_error=False,
