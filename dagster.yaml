@@ -2,6 +2,10 @@
 telemetry:
   enabled: false
 
+# No sign-up dialog over the first page.
+nux:
+  enabled: false
+
 # One run already uses every core.
 concurrency:
   runs:
