@@ -90,3 +90,15 @@ def test_a_fleet_with_too_many_states_goes_to_the_milp(monkeypatch):
     monkeypatch.setattr(chooser, "MAX_STATES", 1)
     solution = solve_period(period([unit()], 2), Solver())
     assert (solution.solver, solution.cost_eur) == ("milp", pytest.approx(4800))
+
+
+def test_the_search_chooses_storages_direction_where_burning_energy_would_pay():
+    system = random_period(151)
+    fast, reference = solve_fast(system, 1e-6), solve_milp(system, 1e-5, 30)
+    assert fast.lower_bound_eur <= reference.cost_eur + 0.01
+    assert fast.cost_eur == pytest.approx(reference.cost_eur, rel=1e-3)
+
+
+def test_a_program_on_which_the_default_settings_stall_is_still_solved():
+    system = random_period(209)
+    assert audit(system, solve_fast(system, 1e-6)) == []

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from island_assets.commitment.fast.market import Terms
+from island_assets.commitment.fast.market import CHARGING, DISCHARGING, Terms
 from island_assets.commitment.fast.program import ABSENT, Program, Term
 from island_assets.commitment.fast.stores import Limits, ev_limits, storage_limits
 from island_assets.commitment.problem import DAY_H, Flags, Floats, Ints, Period, Schedule
@@ -21,6 +21,7 @@ class Dispatch:
     schedule: Schedule
     running_eur: float  # all but starts and stops
     prices: Floats  # hour x the price columns of market.py
+    one_way: Flags | bool = False  # the hours in which storage was held to one direction
 
 
 def _of_units(period: Period, name: str) -> Floats:
@@ -235,10 +236,11 @@ def _one_way(period: Period, terms: Terms, relaxed: Dispatch) -> Dispatch:
     return _settle(period, terms, netted, relaxed.prices)
 
 
-def dispatch(period: Period, terms: Terms, on: Flags, tolerance_eur: float) -> Dispatch:
+def dispatch(period: Period, terms: Terms, on: Flags, sides: Ints, tolerance_eur: float) -> Dispatch:
     """Where netting storage's two directions costs more than the tolerance, pick one and re-solve."""
-    may_charge = np.full(period.hours, period.storage.power_mw > 0)
-    may_discharge = may_charge.copy()
+    may_charge, may_discharge = (
+        (sides != other) & (terms.storage_mw > 0) for other in (DISCHARGING, CHARGING)
+    )
     for remaining in range(_MODE_ROUNDS, -1, -1):
         relaxed = _relaxed(period, terms, on, may_charge, may_discharge)
         netted = _one_way(period, terms, relaxed)
@@ -250,4 +252,4 @@ def dispatch(period: Period, terms: Terms, on: Flags, tolerance_eur: float) -> D
         charging = netted.schedule.storage_discharge_mw <= _noise_mw(terms)
         may_charge &= ~fixed | charging
         may_discharge &= ~fixed | ~charging
-    return netted
+    return replace(netted, one_way=may_charge != may_discharge)

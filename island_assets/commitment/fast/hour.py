@@ -237,7 +237,7 @@ def _up_need_mw(rules: Rules, hour: Hour, state: Running, largest_mw: float) -> 
 
 
 @kernel
-def quick_bound(
+def _quick_bound(
     rules: Rules, hour: Hour, offers: Floats, state: Running, curve: Floats
 ) -> tuple[float, bool]:
     """One merit order that assumes the best of both searches, and whether that was exact."""
@@ -268,7 +268,7 @@ def tight_bound(
     spare_curve: Floats,
 ) -> float:
     """Minimise over a ceiling on every unit's output, by intersecting tangents."""
-    quick_eur, exact = quick_bound(rules, hour, offers, state, curve)
+    quick_eur, exact = _quick_bound(rules, hour, offers, state, curve)
     if exact:
         return quick_eur
     low, high = state.largest_minimum_mw, state.largest_rating_mw

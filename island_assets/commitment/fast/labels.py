@@ -20,7 +20,7 @@ from island_assets.commitment.fast.grid import (
     most_points,
     point_count,
 )
-from island_assets.commitment.fast.paths import spread
+from island_assets.commitment.fast.paths import FAR_EUR, Singles, add_hour, rounding_eur, spread
 from island_assets.commitment.fast.states import Lattice
 from island_assets.commitment.fast.table import Table, cell
 from island_assets.commitment.fast.timing import BEFORE_START, FORGOTTEN, advance_ages, initial_ages
@@ -42,7 +42,7 @@ class Ends(NamedTuple):
     """The labels that reach the end, on the grid that follows the period."""
 
     values_eur: Floats
-    paths: Ints
+    paths: Ints  # the option taken in each hour
     roots: Ints
     dropped_eur: float  # the least central value of all other paths, in a proof
 
@@ -86,11 +86,12 @@ def _covered(label: Floats, step_eur: float, other: Floats, slack_eur: Floats, p
 
 @kernel
 def _merge(
-    label: Floats, step_eur: float, kept: _Labels, count: int, slack_eur: Floats, points: int, proves: bool
+    label: Floats, step_eur: float, kept: _Labels, count: int, rivals: Ints, slack_eur: Floats, proves: bool
 ) -> bool:
-    """Fold a label into an earlier one that is as good. Its option and ages are in row `count`."""
-    for j in range(count):
-        alike = kept.options[j] == kept.options[count]
+    """Fold a label into a rival in the same state that is as good. Its ages are in row `count`."""
+    points = len(slack_eur)
+    for j in rivals:
+        alike = True
         for u in range(kept.ages_h.shape[1]):
             alike &= kept.ages_h[j, u] == kept.ages_h[count, u] or kept.ages_h[j, u] == FORGOTTEN
         other = kept.values_eur[j]
@@ -101,13 +102,21 @@ def _merge(
     return False
 
 
+@kernel
+def _hold(kept: _Labels, count: int, label: Floats, step_eur: float, points: int) -> None:
+    row = kept.values_eur[count]
+    for k in range(points):
+        row[k] = label[k] + step_eur
+
+
 @compiled
 def search(
     lattice: Lattice,
     grid: Grid,
     table: Table,
-    cost_eur: Floats,
-    ahead_eur: Floats,
+    cost_eur: Singles,
+    hourly_eur: Floats,
+    ahead_eur: Singles,
     beam: Beam,
     first: int,
     roots_eur: Floats,
@@ -124,9 +133,12 @@ def search(
     labels, kept = _empty_labels(width + 1, room, timed), _empty_labels(width + 1, room, timed)
     parents, visited = np.zeros((hours, width), np.int64), np.zeros((hours, width), np.int64)
     spare, slack_eur = np.empty(room), np.empty(room)
-    dropped_eur, pooled_eur = np.full(state_count, np.inf), np.empty(state_count)
-    spare_states, leaving_eur = np.empty(state_count), np.empty(listed)
+    # Above `base_eur`: how cheaply dropped paths reach each state, and how cheaply any path does.
+    dropped_eur = np.full(state_count if beam.proves else 1, FAR_EUR)
+    pooled_eur, spare_states = np.empty_like(dropped_eur), np.empty_like(dropped_eur)
+    base_eur, leaving_eur, switch_eur = 0.0, np.empty(listed), lattice.switch_eur.astype(np.float32)
     scores_eur, steps_eur = np.empty((width + 1) * listed), np.empty((width + 1) * listed)
+    members, member_counts = np.empty((listed, width), np.int64), np.empty(listed, np.int64)
     moves = np.empty((width + 1) * listed, np.int64)
 
     alive = len(roots_eur)
@@ -144,19 +156,21 @@ def search(
             slack_eur[k] = beam.merge_eur + beam.merge_mwh * slack_eur[k]
 
         if beam.proves:
-            # `pooled_eur` is how cheaply any path reaches a state; `dropped_eur`, any dropped path.
-            for s in range(state_count):
-                pooled_eur[s] = dropped_eur[s]
-            for i in range(alive):
-                if t == first:
-                    for s in range(state_count):
-                        pooled_eur[s] = min(pooled_eur[s], labels.values_eur[i, centre] + entry_eur[s])
-                else:
+            best_eur = labels.values_eur[:alive, centre].min() if alive else base_eur
+            if t == first:
+                base_eur = best_eur
+                pooled_eur[:] = entry_eur
+            else:
+                # The dropped paths' least value is zero; move the base down if a label is lower.
+                shift_eur = np.float32(max(base_eur - best_eur, 0.0))
+                base_eur -= np.float64(shift_eur) + rounding_eur(lattice, np.float64(shift_eur))
+                for s in range(state_count):
+                    pooled_eur[s] = dropped_eur[s] = dropped_eur[s] + shift_eur
+                for i in range(alive):
                     s = table.states[t - 1, labels.options[i]]
-                    pooled_eur[s] = min(pooled_eur[s], labels.values_eur[i, centre])
-            if t > first:
-                spread(pooled_eur, spare_states, lattice.sizes, lattice.switch_eur)
-                spread(dropped_eur, spare_states, lattice.sizes, lattice.switch_eur)
+                    pooled_eur[s] = min(pooled_eur[s], labels.values_eur[i, centre] - base_eur)
+                spread(pooled_eur, spare_states, lattice.sizes, switch_eur)
+                spread(dropped_eur, spare_states, lattice.sizes, switch_eur)
 
         found, best_eur = 0, np.inf
         leaving_eur[:] = np.inf
@@ -166,7 +180,7 @@ def search(
             before = table.states[t - 1, a] if t > first else BEFORE_START
             for b in range(table.options[t]):
                 if i == blank:
-                    step_eur = dropped_eur[states[b]]
+                    step_eur = base_eur + dropped_eur[states[b]] if t > first else np.inf
                 else:
                     step_eur = table.moves_eur[t, a, b] if t > first else entry_eur[states[b]]
                     if timed:
@@ -186,6 +200,7 @@ def search(
                     leaving_eur[b] = min(leaving_eur[b], label[centre] + step_eur)
 
         count = 0
+        member_counts[:] = 0
         for n in np.argsort(scores_eur[:found]):
             i, b = divmod(moves[n], listed)
             label, step_eur = labels.values_eur[i], steps_eur[n]
@@ -196,11 +211,13 @@ def search(
                 elif timed:
                     before = table.states[t - 1, labels.options[i]] if t > first else BEFORE_START
                     advance_ages(lattice, before, labels.ages_h[i], states[b], kept.ages_h[count])
-                if _merge(label, step_eur, kept, count, slack_eur, points, beam.proves):
+                rivals = members[b, : member_counts[b]]
+                if _merge(label, step_eur, kept, count, rivals, slack_eur[:points], beam.proves):
                     continue
                 if count < width:
-                    for k in range(points):
-                        kept.values_eur[count, k] = label[k] + step_eur
+                    _hold(kept, count, label, step_eur, points)
+                    members[b, member_counts[b]] = count
+                    member_counts[b] += 1
                     count += 1
                     continue
             leaving_eur[b] = min(leaving_eur[b], label[centre] + step_eur)
@@ -212,10 +229,15 @@ def search(
                 label[k] += costs_eur[k]
             carry(grid, t, t + 1, label, spare)
         if beam.proves:
+            # Where no path is dropped, a dear one is made up: that is safe, and keeps rounding small.
+            ceiling_eur = 10 * (lattice.widest_switch_eur + beam.margin_eur)
             for b in range(table.options[t]):
-                pooled_eur[states[b]] = leaving_eur[b]
-            for s in range(state_count):
-                dropped_eur[s] = pooled_eur[s] + cost_eur[t, s]
+                pooled_eur[states[b]] = ceiling_eur
+            for b in range(table.options[t]):
+                pooled_eur[states[b]] = min(pooled_eur[states[b]], leaving_eur[b] - base_eur)
+            least_eur = add_hour(pooled_eur, cost_eur[t])
+            base_eur += hourly_eur[t] + least_eur - rounding_eur(lattice, least_eur)
+            dropped_eur, pooled_eur = pooled_eur, dropped_eur
         labels, kept, alive = kept, labels, count
 
     # A proof's labels may have come through the blank one, and so have no path.
@@ -223,6 +245,6 @@ def search(
     paths, roots = np.zeros((traced, hours), np.int64), np.arange(traced)
     for n in range(traced):
         for t in range(hours - 1, first - 1, -1):
-            paths[n, t], roots[n] = table.states[t, visited[t, roots[n]]], parents[t, roots[n]]
+            paths[n, t], roots[n] = visited[t, roots[n]], parents[t, roots[n]]
     values_eur = labels.values_eur[:alive, : point_count(grid, hours)].copy()
-    return Ends(values_eur, paths, roots, dropped_eur.min())
+    return Ends(values_eur, paths, roots, base_eur + dropped_eur.min() if beam.proves else np.inf)

@@ -4,22 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_assets.commitment.fast.curve import PRICE, Running, empty_curve, load_state
+from island_assets.commitment.fast.curve import PRICE, Running
 from island_assets.commitment.fast.hour import (
     LOAD_ROW,
     OFFER_ROWS,
     WIDTH,
     Hour,
     Rules,
-    quick_bound,
     tight_bound,
 )
-from island_assets.commitment.problem import DAY_H, Flags, Floats, Ints, Period
+from island_assets.commitment.problem import DAY_H, Floats, Ints, Period
 from island_assets.jit import compiled, kernel
 
 # Columns of a price vector: the value of a stored MWh, of a MWh that DSM adds to an hour, and
 # of a MWh of its daily limit.
 STORAGE, EV, DSM_BALANCE, DSM_LIMIT = range(4)
+# What storage may do in an hour.
+EITHER, CHARGING, DISCHARGING = -1, 0, 1
 
 
 class Terms(NamedTuple):
@@ -118,6 +119,7 @@ def open_market(
     ev_price: float,
     balance_price: float,
     limit_price: float,
+    one_way: bool,
     markets: Markets,
     slot: int,
 ) -> None:
@@ -128,10 +130,10 @@ def open_market(
     ev_mw, dsm_mw, renewable_mw = terms.ev_mw[t], terms.dsm_mw[t], terms.renewable_mw[t]
     # No hour can dump more than this, so the merit order may start from there.
     surplus_mw = terms.fleet_mw + terms.backing_mw[t] + renewable_mw + dsm_mw
-    sides = 2 if charge_price > discharge_price and terms.storage_mw > 0 else 1
+    sides = 2 if (one_way or charge_price > discharge_price) and terms.storage_mw > 0 else 1
     markets.sides[slot] = sides
     for side in range(sides):
-        charge_mw = terms.storage_mw if side == 0 else 0.0
+        charge_mw = terms.storage_mw if side == CHARGING else 0.0
         discharge_mw = terms.storage_mw if side == sides - 1 else 0.0
         offers = markets.offers[slot, side]
         end = _insert(offers, 0, 0, charge_price, charge_mw)
@@ -143,11 +145,11 @@ def open_market(
         end = _insert(offers, LOAD_ROW, end, shift_price, dsm_mw)
         end = _insert(offers, LOAD_ROW, end, balance_price, dsm_mw)
         _insert(offers, LOAD_ROW, end, terms.unserved_eur_per_mwh, np.inf)
-        opening = markets.openings[slot, side]
-        opening[0], opening[1], opening[2] = renewable_mw, terms.backing_mw[t], terms.reserve_mw[t]
-        opening[3] = charge_mw + ev_mw
-        opening[4] = terms.demand_mw[t] + dsm_mw + surplus_mw
-        opening[5] = (
+        first = markets.openings[slot, side]
+        first[0], first[1], first[2] = renewable_mw, terms.backing_mw[t], terms.reserve_mw[t]
+        first[3] = charge_mw + ev_mw
+        first[4] = terms.demand_mw[t] + dsm_mw + surplus_mw
+        first[5] = (
             terms.available_eur_per_mwh * renewable_mw
             + terms.unserved_eur_per_mwh * surplus_mw
             - charge_price * charge_mw
@@ -162,12 +164,12 @@ def hourly_markets(terms: Terms, prices: Floats) -> Markets:
     markets = empty_markets(len(prices))
     for t in range(len(prices)):
         row = prices[t]
-        open_market(terms, t, row[STORAGE], row[EV], row[DSM_BALANCE], row[DSM_LIMIT], markets, t)
+        open_market(terms, t, row[STORAGE], row[EV], row[DSM_BALANCE], row[DSM_LIMIT], False, markets, t)
     return markets
 
 
 @kernel
-def _hour(markets: Markets, slot: int, side: int) -> Hour:
+def opening(markets: Markets, slot: int, side: int) -> Hour:
     row = markets.openings[slot, side]
     return Hour(row[0], row[1], row[2], row[3], row[4], row[5])
 
@@ -181,54 +183,12 @@ def market_bound(
     running: Floats,
     curve: Floats,
     spare_curve: Floats,
+    only: int = EITHER,
 ) -> float:
     bound_eur = np.inf
     for side in range(markets.sides[slot]):
-        hour, offers = _hour(markets, slot, side), markets.offers[slot, side]
+        if only != EITHER and only != side:
+            continue
+        hour, offers = opening(markets, slot, side), markets.offers[slot, side]
         bound_eur = min(bound_eur, tight_bound(rules, hour, offers, state, running, curve, spare_curve))
     return bound_eur
-
-
-@compiled
-def quick_costs(
-    rules: Rules, markets: Markets, units: Floats, on: Flags, hourly_eur: Floats
-) -> tuple[Floats, Flags]:
-    """A bound for every hour and state, and whether it is already tight."""
-    cost_eur = np.empty((len(markets.sides), len(on)))
-    tight = np.empty(cost_eur.shape, np.bool_)
-    running, curve = np.empty_like(units), empty_curve(len(units))
-    for s in range(len(on)):
-        state = load_state(units, on[s], running, curve)
-        for t in range(len(cost_eur)):
-            best_eur, best_tight = np.inf, False
-            for side in range(markets.sides[t]):
-                hour, offers = _hour(markets, t, side), markets.offers[t, side]
-                side_eur, side_tight = quick_bound(rules, hour, offers, state, curve)
-                if side_eur < best_eur:
-                    best_eur, best_tight = side_eur, side_tight
-            cost_eur[t, s], tight[t, s] = best_eur + hourly_eur[t], best_tight
-    return cost_eur, tight
-
-
-@compiled
-def tighten_costs(
-    rules: Rules,
-    markets: Markets,
-    units: Floats,
-    on: Flags,
-    hourly_eur: Floats,
-    chosen: Ints,
-    cost_eur: Floats,
-    tight: Flags,
-) -> float:
-    """Make the bounds of the chosen states of each hour tight. Returns their total rise."""
-    running, curve, spare = np.empty_like(units), empty_curve(len(units)), empty_curve(len(units))
-    rise_eur = 0.0
-    for t in range(len(chosen)):
-        for s in chosen[t]:
-            if s >= 0 and not tight[t, s]:
-                state = load_state(units, on[s], running, curve)
-                bound_eur = hourly_eur[t] + market_bound(rules, markets, t, state, running, curve, spare)
-                rise_eur += bound_eur - cost_eur[t, s]
-                cost_eur[t, s], tight[t, s] = bound_eur, True
-    return rise_eur

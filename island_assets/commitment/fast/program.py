@@ -12,6 +12,15 @@ from island_assets.commitment.problem import Flags, Floats, Ints
 # The index of a variable or row that does not exist. In an Answer it picks a zero.
 ABSENT = -1
 
+# Priced shortfalls make every program feasible, so PIQP's tests could only raise false alarms.
+_ALWAYS_FEASIBLE = {"eps_primal_inf": 1e-30, "eps_dual_inf": 1e-30}
+# The defaults now and then stall on a degenerate program. The others are slower but steadier.
+_ATTEMPTS: tuple[dict[str, float], ...] = (
+    {"max_iter": 80},
+    {"preconditioner_scale_cost": True, "iterative_refinement_always_enabled": True},
+    {"tau": 0.9, "eps_duality_gap_rel": 1e-7, "iterative_refinement_always_enabled": True},
+)
+
 Numbers = float | Floats
 # A factor and the variables it multiplies. Variables with one more axis than the rows are summed.
 Term = tuple[float, Ints]
@@ -88,14 +97,16 @@ class Program:
         count = self._count
         high, linear, quadratic = np.concatenate(self._blocks, axis=1)
         hessian = sparse.csc_matrix((2 * quadratic, np.arange(count), np.arange(count + 1)))
-        solver = piqp.SparseSolver()
-        # Priced shortfalls make every program feasible, so these tests could only raise false alarms.
-        solver.settings.eps_primal_inf = solver.settings.eps_dual_inf = 1e-30
         a, b = self.equal.matrix(count)
         g, h = self.at_most.matrix(count)
-        solver.setup(hessian, linear, a, b, g, None, h, np.zeros(count), high)
-        status = solver.solve()
-        if status != piqp.PIQP_SOLVED:
+        for attempt in _ATTEMPTS:
+            solver = piqp.SparseSolver()
+            for name, value in (_ALWAYS_FEASIBLE | attempt).items():
+                setattr(solver.settings, name, value)
+            solver.setup(hessian, linear, a, b, g, None, h, np.zeros(count), high)
+            if (status := solver.solve()) == piqp.PIQP_SOLVED:
+                break
+        else:
             raise NotSolvedError(str(status))
         result = solver.result
         values = np.clip(result.x, 0, high)

@@ -10,17 +10,21 @@ from math import prod
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from island_assets.commitment.problem import Flags, Floats, Ints
 from island_assets.system import Unit, plants
 
-# The search holds three tables of hours x states: 1.2 GB for a week at this size.
-MAX_STATES = 300_000
+# The search holds two tables of hours x states: 0.8 GB for a week at this size.
+MAX_STATES = 600_000
 
 # Columns of Lattice.units.
 P_MIN, P_MAX, NO_LOAD, LINEAR, QUADRATIC = range(5)
 # Columns of Lattice.timing.
 AXIS, MIN_UP, MIN_DOWN, COLD_AFTER, MEMORY, INITIAL = range(6)
+# Rows of Lattice.totals_mw.
+MINIMUM, CAPACITY, LARGEST_MINIMUM, LARGEST_RATING = range(4)
+_MOST_PRICES = 10
 
 
 class Lattice(NamedTuple):
@@ -30,6 +34,10 @@ class Lattice(NamedTuple):
     sizes: Ints  # by axis
     switch_eur: Floats  # axis x level before x level after, with hot starts
     entry_eur: Floats  # by state: the cost of running it in the first hour
+    totals_mw: NDArray[np.float32]  # row x state
+    prices: Floats  # a few that span the units' marginal costs
+    dearest_eur_per_mwh: float  # of any unit at full load, counting every term as a cost
+    widest_switch_eur: float  # between any two states
     timed: Ints  # the units whose past limits or prices their next switch
     timing: Ints  # timed unit x column
     cold_extra_eur: Floats  # by timed unit
@@ -100,6 +108,16 @@ def _entry_eur(units: Sequence[Unit], axis: list[list[int]]) -> Floats:
     return np.array([_switch_eur(units, before, after) for after in axis])
 
 
+def _spanning_prices(table: Floats) -> Floats:
+    """Marginal costs at even steps through the fleet's output above minimum load."""
+    along = np.linspace(0.025, 0.975, 20)
+    span_mw = table[:, [P_MAX]] - table[:, [P_MIN]]
+    marginals = table[:, [LINEAR]] + 2 * table[:, [QUADRATIC]] * (table[:, [P_MIN]] + along * span_mw)
+    weights = np.broadcast_to(span_mw + 1e-9, marginals.shape)
+    steps = np.linspace(0, 1, _MOST_PRICES)
+    return np.unique(np.quantile(marginals, steps, weights=weights, method="inverted_cdf"))
+
+
 @lru_cache(maxsize=4)
 def build_lattice(units: tuple[Unit, ...]) -> Lattice:
     axes = _axes(units)
@@ -127,8 +145,21 @@ def build_lattice(units: tuple[Unit, ...]) -> Lattice:
                 )
     columns = ("p_min_mw", "p_max_mw", "no_load_eur_per_h", "linear_eur_per_mwh", "quadratic_eur_per_mw2h")
     cold_extra_eur = [(units[g].cold_start_eur or units[g].start_eur) - units[g].start_eur for g in timed]
+    table = np.array([[getattr(unit, name) for name in columns] for unit in units], dtype=float)
+    minimums_mw, ratings_mw = on * table[:, P_MIN], on * table[:, P_MAX]
+    totals_mw = (
+        minimums_mw.sum(axis=1),
+        ratings_mw.sum(axis=1),
+        minimums_mw.max(axis=1),
+        ratings_mw.max(axis=1),
+    )
+    full_load_eur = abs(table[:, NO_LOAD:]) * table[:, [P_MAX]] ** [-1, 0, 1]
     return Lattice(
-        units=np.array([[getattr(unit, name) for name in columns] for unit in units], dtype=float),
+        units=table,
+        totals_mw=np.array(totals_mw, dtype=np.float32),
+        prices=_spanning_prices(table),
+        dearest_eur_per_mwh=float(full_load_eur.sum(axis=1).max()),
+        widest_switch_eur=float(switch_eur.max(axis=(1, 2)).sum()),
         on=on,
         levels=levels,
         sizes=sizes,

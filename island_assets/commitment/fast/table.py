@@ -15,8 +15,15 @@ from island_assets.commitment.fast.grid import (
     point_count,
 )
 from island_assets.commitment.fast.hour import Rules
-from island_assets.commitment.fast.market import Markets, Terms, empty_markets, market_bound, open_market
-from island_assets.commitment.fast.paths import switch_cost
+from island_assets.commitment.fast.market import (
+    EITHER,
+    Markets,
+    Terms,
+    empty_markets,
+    market_bound,
+    open_market,
+)
+from island_assets.commitment.fast.paths import listed_moves
 from island_assets.commitment.fast.states import Lattice
 from island_assets.commitment.problem import DAY_H, Floats, Ints
 from island_assets.jit import compiled, kernel
@@ -26,6 +33,7 @@ class Table(NamedTuple):
     """The flat arrays hold one label for each hour and option; `cell` finds it."""
 
     states: Ints  # hour x option
+    sides: Ints  # hour x option: what storage may do
     options: Ints  # by hour
     starts: Ints  # by hour
     moves_eur: Floats  # hour x option of the hour before x option
@@ -40,14 +48,14 @@ def cell(table: Table, t: int, option: int) -> slice:
 
 
 @kernel
-def _open_markets(terms: Terms, grid: Grid, t: int, markets: Markets) -> None:
+def _open_markets(terms: Terms, grid: Grid, t: int, one_way: bool, markets: Markets) -> None:
     k = 0
     for i in range(grid.storage.counts[t + 1]):
         for j in range(grid.ev.counts[t + 1]):
             for d in range(dsm_count(grid, t)):
                 stored, parked = grid.storage.prices[t + 1, i], grid.ev.prices[t + 1, j]
                 dsm = grid.dsm_prices[t // DAY_H, d]
-                open_market(terms, t, stored, parked, dsm[0], dsm[1], markets, k)
+                open_market(terms, t, stored, parked, dsm[0], dsm[1], one_way, markets, k)
                 k += 1
 
 
@@ -73,30 +81,25 @@ def _look_ahead(grid: Grid, table: Table, t: int, later: Floats, spare: Floats) 
 
 
 @compiled
-def build_table(rules: Rules, terms: Terms, lattice: Lattice, grid: Grid, states: Ints) -> Table:
+def build_table(rules: Rules, terms: Terms, lattice: Lattice, grid: Grid, states: Ints, sides: Ints) -> Table:
     hours, listed = states.shape
     options, starts = np.zeros(hours, np.int64), np.zeros(hours + 1, np.int64)
-    moves_eur = np.empty((hours, listed, listed))
     for t in range(hours):
         while options[t] < listed and states[t, options[t]] >= 0:
             options[t] += 1
         starts[t + 1] = starts[t] + options[t] * point_count(grid, t)
-        for a in range(options[t - 1] if t else 0):
-            for b in range(options[t]):
-                moves_eur[t, a, b] = switch_cost(
-                    lattice.levels, lattice.switch_eur, states[t - 1, a], states[t, b]
-                )
-    table = Table(states, options, starts, moves_eur, np.empty(starts[-1]), np.empty(starts[-1]))
+    moves_eur = listed_moves(lattice, states)
+    table = Table(states, sides, options, starts, moves_eur, np.empty(starts[-1]), np.empty(starts[-1]))
 
     room, running = most_points(grid), np.empty_like(lattice.units)
     markets, later, spare = empty_markets(room), np.empty(room), np.empty(room)
     curve, spare_curve = empty_curve(len(running)), empty_curve(len(running))
     for t in range(hours - 1, -1, -1):
-        _open_markets(terms, grid, t, markets)
+        _open_markets(terms, grid, t, sides[t, 0] != EITHER, markets)
         for b in range(options[t]):
             state = load_state(lattice.units, lattice.on[states[t, b]], running, curve)
             costs = table.costs_eur[cell(table, t, b)]
             for k in range(len(costs)):
-                costs[k] = market_bound(rules, markets, k, state, running, curve, spare_curve)
+                costs[k] = market_bound(rules, markets, k, state, running, curve, spare_curve, sides[t, b])
         _look_ahead(grid, table, t, later, spare)
     return table

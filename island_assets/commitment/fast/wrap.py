@@ -19,6 +19,13 @@ from island_assets.commitment.problem import DAY_H, Floats, Ints
 
 
 @dataclass(frozen=True)
+class Found:
+    path: Ints
+    sides: Ints
+    estimate_eur: float
+
+
+@dataclass(frozen=True)
 class Searcher:
     lattice: Lattice
     grid: Grid
@@ -27,7 +34,7 @@ class Searcher:
     parked: Limits
 
     def _search(self, beam: Beam, first: int, roots_eur: Floats, entry_eur: Floats) -> Ends:
-        costs = self.relaxation.cost_eur, self.relaxation.ahead_eur
+        costs = self.relaxation.cost_eur, self.relaxation.hourly_eur, self.relaxation.ahead_eur
         return search(self.lattice, self.grid, self.table, *costs, beam, first, roots_eur, entry_eur)
 
     def _end_values_eur(self, ends: Ends) -> Floats:
@@ -51,15 +58,16 @@ class Searcher:
                 return roots_eur
         return np.zeros((1, point_count(self.grid, -1)))
 
-    def find(self, beam: Beam) -> tuple[Ints, float] | None:
-        """The best path that keeps the minimum times, and an estimate of its cost."""
+    def find(self, beam: Beam) -> Found | None:
+        """The best path that keeps the minimum times."""
         roots_eur = self._roots_eur(beam)
         ends = self._search(beam._replace(looks_ahead=True), 0, roots_eur, self.lattice.entry_eur)
         if not len(ends.paths):
             return None
         estimates_eur = (self._end_values_eur(ends) - roots_eur[ends.roots]).max(axis=1)
         best = estimates_eur.argmin()
-        return ends.paths[best], float(estimates_eur[best])
+        taken = np.arange(ends.paths.shape[1]), ends.paths[best]
+        return Found(self.table.states[taken], self.table.sides[taken], float(estimates_eur[best]))
 
     def prove(self, beam: Beam) -> float:
         beam = beam._replace(proves=True)

@@ -13,7 +13,7 @@ from island_assets.system import Unit
 _MOST_TANGENTS = 12
 
 
-def _tangent_points_mw(unit: Unit, gap: float) -> list[float]:
+def tangent_points_mw(unit: Unit, gap: float) -> list[float]:
     """Enough that they understate the unit's full-load cost by a quarter of the gap at most."""
     if not unit.quadratic_eur_per_mw2h:
         return []
@@ -43,7 +43,7 @@ def _add_objective(m: Any, period: Period, gap: float) -> None:
     m.quadratic_eur = pyo.Var(m.units, m.hours, domain=pyo.NonNegativeReals)
     m.tangents = pyo.ConstraintList()
     for g, unit in enumerate(period.units):
-        for at_mw in _tangent_points_mw(unit, gap):
+        for at_mw in tangent_points_mw(unit, gap):
             for t in m.hours:
                 thermal.add_tangent(m, period, g, t, at_mw)
     fuel_eur = total(
