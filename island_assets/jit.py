@@ -38,3 +38,8 @@ def compiled(function: F) -> F:
 def kernel(function: F) -> F:
     """For hot functions that allocate nothing: they skip Numba's reference counting."""
     return _compile(function, _nrt=False)
+
+
+def vectorised(function: F) -> F:
+    """A kernel that never meets an infinity or a NaN, which lets minima and maxima be vectorised."""
+    return _compile(function, _nrt=False, fastmath={"nnan", "ninf", "nsz"})

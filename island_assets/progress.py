@@ -1,11 +1,14 @@
 """How long jobs say how far they are."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from datetime import timedelta
 from time import monotonic
 
 # Called with the work done so far and the total.
 Report = Callable[[int, int], None]
+# Opens a report for the job with this label.
+Reports = Callable[[str], AbstractContextManager[Report]]
 
 _LINE_EVERY_S = 15.0
 

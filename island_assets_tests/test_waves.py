@@ -10,10 +10,10 @@ from island_assets.inputs.folder import StudyFolder
 from island_assets.settings.files import SeriesLayout
 from island_assets.waves.absorber import absorbed_w_per_m2, point_absorber_matrix
 from island_assets.waves.matrix import read_power_matrix
-from island_assets.waves.output import wave_capacity_factor, wave_output
+from island_assets.waves.output import load_island, wave_output
 from island_assets.waves.sea import read_sea_states
 from island_assets.waves.spectrum import period_ratio
-from island_assets_tests.folders import SHARED, needs_shared, series_csv, write_island
+from island_assets_tests.folders import SHARED, needs_shared, query, series_csv, write_island, write_study
 
 GRID = "Hs_m/Te_s,6,8\n1,10,20\n2,40,100\n"
 LONG = "hs_m,te_s,power_kw\n2,8,100\n1,6,10\n1,8,20\n2,6,40\n"
@@ -155,7 +155,7 @@ def test_a_bad_sea_is_named(tmp_path, sea, more, message):
 def test_the_bundled_island_has_wave_output_for_every_hour():
     folder = StudyFolder(EXAMPLE)
     island, path = folder.island("wave_island"), folder.island_path("wave_island")
-    cf = wave_capacity_factor(island, path)
+    cf = wave_output(island, path).hourly["wave_cf"]
     assert cf.count() == len(island.series)
     assert 0 <= cf.min() < cf.max() <= 1
     output = wave_output(island, path)
@@ -178,3 +178,28 @@ def test_a_buoys_export_and_a_hindcast_are_read_as_published():
     assert buoy.row(0) == (datetime(2023, 1, 1), 2.83, 9.6, 7.2, 12.9, None)
     hindcast = read_sea_states(SHARED / "data/waves/belle_ile_hindcast_1994.csv", SeriesLayout())
     assert hindcast.row(0) == (datetime(1994, 1, 1), 3.112, None, None, 13.889, 251)
+
+
+def test_wave_output_can_stand_in_for_wind_in_the_other_studies(cli, tmp_path):
+    series = series_csv().replace("wind_cf", "unused")
+    settings = "wind_from_waves = true\n[storage_sizing.waves]\nmean_hs_m = 2\n"
+    data = write_study(tmp_path / "data", series=series)
+    (data / "islands/isle/island.toml").write_text(settings)
+    folder, out = StudyFolder(data), tmp_path / "out"
+    expected = wave_output(folder.island("isle"), folder.island_path("isle")).hourly["wave_cf"].to_list()
+    assert load_island(folder, "isle").series["wind_cf"].to_list() == expected
+    assert cli("run", "--data", data, "--out", out, "--study", "initiatives").code == 0
+    assert query(out, "SELECT wind_cf FROM timeseries ORDER BY time") == [(cf,) for cf in expected]
+    [(saving_eur, synthetic)] = query(
+        out, "SELECT saving_eur, synthetic FROM initiative_results WHERE rank = 1"
+    )
+    assert saving_eur > 0
+    assert synthetic
+
+
+def test_check_reads_the_wave_file(cli, tmp_path):
+    data = write_study(tmp_path)
+    (data / "islands/isle/island.toml").write_text('[storage_sizing.waves]\nfile = "absent.csv"\n')
+    outcome = cli("check", "--data", data)
+    assert outcome.code == 2
+    assert "absent.csv" in outcome.err

@@ -5,14 +5,18 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from island_assets.clustering import FEATURES
 from island_assets.defs.registry import STUDIES
 from island_assets.defs.study import Study
 from island_assets.errors import InputError
 from island_assets.inputs import quality
+from island_assets.inputs.features import clustered
 from island_assets.inputs.folder import StudyFolder
 from island_assets.inputs.problems import attempt
+from island_assets.selection.prototypes import nearest_prototype
 from island_assets.settings import StudySettings
 from island_assets.terminal import printable
+from island_assets.waves.output import load_island
 
 
 @dataclass(frozen=True)
@@ -30,25 +34,44 @@ def _studies(names: Sequence[str]) -> list[Study]:
     return [study for study in STUDIES if not names or study.name in names]
 
 
-def make_plan(folder: StudyFolder, study_names: Sequence[str], island_names: Sequence[str]) -> Plan:
-    """Prints what it notices on the way. Bad study settings stop everything."""
+def _print_prototypes(folder: StudyFolder) -> None:
+    _, clustering = clustered(folder.path, folder.prototype_settings())
+    print(printable(f"Prototypes of {len(clustering.fitted)} islands: {'; '.join(clustering.prototypes)}"))
+    if len(clustering.features) < len(FEATURES):
+        print(f"  note: too few islands have all seven features, so it used {', '.join(clustering.features)}")
+
+
+def make_plan(
+    folder: StudyFolder, study_names: Sequence[str], island_names: Sequence[str], every_file: bool = False
+) -> Plan:
+    """Prints what it notices on the way. Bad study settings stop everything.
+
+    A run reads the studies' own files itself, and need not ask for `every_file`.
+    """
     studies, problems = _studies(study_names), [] if island_names else folder.naming_problems()
     for name in island_names:
         folder.island_path(name)
-    if not (names := list(dict.fromkeys(island_names)) or folder.island_names()):
+    if not (names := list(dict.fromkeys(island_names)) or folder.routine_names()):
         raise InputError(f"{folder.path}: there is no island; each needs a folder islands/<name>", *problems)
     settings = attempt(folder.settings, problems)
+    if folder.has_features:
+        _print_prototypes(folder)
+    headlines = folder.headline_islands()
     planned: dict[str, list[Study]] = {}
     for name in names:
-        if (island := attempt(partial(folder.island, name), problems)) is None:
+        if (island := attempt(partial(load_island, folder, name), problems)) is None:
             continue
         used = settings or StudySettings()
         notices = [notice for test in quality.CHECKS for notice in test(island)]
+        if name in headlines and (prototype := nearest_prototype(folder, name, headlines[name])) != name:
+            notices.append(f"its series is generated; its nearest prototype is {prototype or 'unknown'}")
         planned[name], known = [], len(problems)
         for study in studies:
             if study.runs_on(island, used):
                 found = attempt(partial(study.check, island, used), problems)
                 notices += found or []
+                if every_file and found is not None:
+                    attempt(partial(study.read_files, island, folder.island_path(name), used), problems)
                 planned[name] += [] if found is None else [study]
         summary = f"{name}: {len(island.units)} units, {len(island.series):,} h"
         summary += f", mean demand {island.mean_demand_mw:.4g} MW"
@@ -63,6 +86,6 @@ def make_plan(folder: StudyFolder, study_names: Sequence[str], island_names: Seq
 
 
 def check_folder(data: Path) -> None:
-    if problems := make_plan(StudyFolder(data), [], []).problems:
+    if problems := make_plan(StudyFolder(data), [], [], every_file=True).problems:
         raise InputError(*problems)
     print("The inputs are valid.")

@@ -118,7 +118,7 @@ def run_studies(
     began_s, folder = monotonic(), StudyFolder(data)
     console = Console()
     console.width = console.width if console.is_terminal else _LOG_WIDTH
-    fingerprints = {name: freshness.fingerprint(folder, name) for name in islands or folder.island_names()}
+    fingerprints = {name: freshness.fingerprint(folder, name) for name in islands or folder.routine_names()}
     plan = make_plan(folder, studies, islands)
     if not plan.studies:
         raise InputError(*plan.problems)

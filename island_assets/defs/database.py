@@ -5,6 +5,7 @@ from pathlib import Path
 import dagster as dg
 
 from island_assets.defs.partitions import partition_keys
+from island_assets.defs.prototypes import prototypes
 from island_assets.defs.registry import TABLES
 from island_assets.defs.resources import Workspace
 from island_assets.defs.runs import INPUTS_TAG, PARTITION_TAG
@@ -45,5 +46,6 @@ def database(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mate
     return dg.MaterializeResult(metadata={"path": path, "rows": dg.MetadataValue.json(rows)})
 
 
-PUBLISH = dg.define_asset_job(JOB, [database], description="Publish the tables to DuckDB")
-DEFINITIONS = dg.Definitions(assets=[database], jobs=[PUBLISH])
+# Clustering is quick, and depends on the top of the folder alone, as this job does.
+PUBLISH = dg.define_asset_job(JOB, [prototypes, database], description="Publish the tables to DuckDB")
+DEFINITIONS = dg.Definitions(assets=[prototypes, database], jobs=[PUBLISH])

@@ -9,11 +9,11 @@ from island_assets.defs.resources import Workspace
 from island_assets.defs.tables import described, materialized, verdict
 from island_assets.errors import InputError
 from island_assets.inputs import quality
-from island_assets.inputs.cleaning import clean_series
 from island_assets.inputs.island import Island
 from island_assets.inputs.problems import attempt
 from island_assets.inputs.tables import ISLANDS, RAW_TIMESERIES, TIMESERIES, UNITS, raw_tables, stored_island
 from island_assets.settings import StudySettings
+from island_assets.waves.output import with_waves
 
 ISLAND_PARTITIONS = dg.DynamicPartitionsDefinition(name="island")
 GROUP, JOB = "inputs", "load_inputs"
@@ -38,16 +38,16 @@ def island_files(context: dg.AssetExecutionContext, workspace: Workspace) -> Ite
 
 @dg.asset(
     **described(TIMESERIES),
-    deps=[ISLANDS.name, RAW_TIMESERIES.name],
+    deps=[ISLANDS.name, UNITS.name, RAW_TIMESERIES.name],
     partitions_def=ISLAND_PARTITIONS,
     group_name=GROUP,
 )
 def timeseries(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
     name, store = context.partition_key, workspace.store()
-    raw = store.read(RAW_TIMESERIES, name)
-    clean = clean_series(raw, store.read(ISLANDS, name)["timezone"].item())
+    raw = stored_island(store, name, RAW_TIMESERIES)
+    clean = with_waves(raw.cleaned(), workspace.folder.island_path(name)).series
     return materialized(
-        TIMESERIES, store.write(TIMESERIES, name, clean.with_columns(synthetic=raw["synthetic"][0]))
+        TIMESERIES, store.write(TIMESERIES, name, clean.with_columns(synthetic=raw.synthetic_series))
     )
 
 

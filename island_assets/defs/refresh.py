@@ -9,12 +9,14 @@ import dagster as dg
 
 from island_assets.defs import database, inputs
 from island_assets.defs.partitions import sync_partitions
+from island_assets.defs.prototypes import prototypes
 from island_assets.defs.registry import STUDIES
 from island_assets.defs.resources import Workspace
 from island_assets.defs.runs import DIED_TAG, INPUTS_TAG, PARTITION_TAG, PLANNED_TAG, fail_dead_runs
 from island_assets.errors import InputError
 from island_assets.inputs import freshness
 from island_assets.inputs.folder import StudyFolder
+from island_assets.waves.output import load_island
 
 JOB = "refresh_island"
 
@@ -36,7 +38,7 @@ def _by_island(definitions: dg.Definitions) -> list[dg.AssetKey]:
     ]
 
 
-_ALWAYS = [*_by_island(inputs.DEFINITIONS), database.database.key]
+_ALWAYS = [*_by_island(inputs.DEFINITIONS), *prototypes.keys, database.database.key]
 _refresh_island = dg.define_asset_job(
     JOB,
     [*_ALWAYS, *(key for study in STUDIES for key in _by_island(study.definitions))],
@@ -48,7 +50,7 @@ def _assets(folder: StudyFolder, name: str) -> list[dg.AssetKey]:
     """Bad files leave only the loading, whose failure shows their problems in the UI."""
     keys = list(_ALWAYS)
     with suppress(InputError):
-        island, settings = folder.island(name), folder.settings()
+        island, settings = load_island(folder, name), folder.settings()
         for study in STUDIES:
             with suppress(InputError):
                 if study.runs_on(island, settings):
@@ -101,7 +103,7 @@ def _failed_unpublished(instance: dg.DagsterInstance) -> bool:
 def _settled(folder: StudyFolder, before: dict[str, str]) -> tuple[dict[str, str], list[str | None]]:
     """What the files look like now, and the islands whose files looked the same before."""
     now = {}
-    for name in (*folder.island_names(), None):
+    for name in (*folder.routine_names(), None):
         # A file that vanishes as it is listed is still being worked on.
         with suppress(OSError, InputError):
             now[name or ""] = freshness.listing(folder, name)

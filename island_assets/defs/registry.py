@@ -6,8 +6,9 @@ from pkgutil import iter_modules
 from island_assets.defs import studies
 from island_assets.defs.study import Study
 from island_assets.inputs import tables as input_tables
+from island_assets.selection import prototypes
 
 STUDIES: tuple[Study, ...] = tuple(
     import_module(f"{studies.__name__}.{module.name}").STUDY for module in iter_modules(studies.__path__)
 )
-TABLES = (*input_tables.TABLES, *(table for study in STUDIES for table in study.tables))
+TABLES = (*input_tables.TABLES, *prototypes.TABLES, *(table for study in STUDIES for table in study.tables))

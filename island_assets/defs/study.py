@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import dagster as dg
 from duckdb import DuckDBPyConnection
@@ -27,6 +28,8 @@ class Study:
     summary: Callable[[DuckDBPyConnection, str], RenderableType]
     # The keys of its own dynamic partitions, by their name.
     partition_keys: Callable[[StudyFolder], dict[str, list[str]]] = lambda _: {}
+    # Reads any files of its own in the island's folder, so that `check` can report their problems.
+    read_files: Callable[[Island, Path, StudySettings], object] = lambda *_: None
 
     def runs_on(self, island: Island, settings: StudySettings) -> bool:
         named = island.settings.studies

@@ -3,13 +3,14 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from island_assets.errors import InputError
-from island_assets.inputs.cleaning import clean_series
+from island_assets.inputs import features
 from island_assets.inputs.fleet import read_units
 from island_assets.inputs.formats import SUFFIXES
 from island_assets.inputs.island import Island
@@ -18,6 +19,7 @@ from island_assets.inputs.sources import gather_series
 from island_assets.inputs.text import read_settings
 from island_assets.settings import IslandSettings, StudySettings
 from island_assets.settings.files import SeriesFile
+from island_assets.settings.initiatives import Prototypes
 from island_assets.synthetic.fleet import generate_fleet
 from island_assets.system import Unit
 
@@ -46,8 +48,44 @@ class StudyFolder:
         folders = (self.path / "islands").glob("*/")
         return sorted(folder.name for folder in folders if not folder.name.startswith("."))
 
+    @property
+    def has_features(self) -> bool:
+        return (self.path / features.FILE).is_file()
+
+    def prototype_settings(self) -> Prototypes:
+        # Bad settings are reported by whatever reads them next.
+        return (attempt(self.settings, []) or StudySettings()).prototypes
+
+    def prototypes(self) -> dict[str, IslandSettings]:
+        """The prototypes that have no folder of their own."""
+        found = features.prototype_islands(self.path, self.prototype_settings()) if self.has_features else {}
+        own = self._folder_names()
+        return {name: settings for name, settings in found.items() if name not in own}
+
     def island_names(self) -> list[str]:
-        return [name for name in self._folder_names() if not _UNUSABLE.search(name)]
+        return [name for name in (*self._folder_names(), *sorted(self.prototypes())) if not _UNUSABLE.search(name)]
+
+    def routine_names(self) -> list[str]:
+        """The islands to run when none is named."""
+        resting = () if self.prototype_settings().run else self.prototypes()
+        return [name for name in self.island_names() if name not in resting]
+
+    def _island_settings(self, name: str) -> IslandSettings:
+        return self.prototypes().get(name) or read_settings(
+            self.island_path(name) / "island.toml", IslandSettings
+        )
+
+    def headline_islands(self) -> dict[str, IslandSettings]:
+        """The islands whose series is generated from their island.toml."""
+        found = {name: attempt(partial(self._island_settings, name), []) for name in self.island_names()}
+        return {
+            name: given
+            for name, given in found.items()
+            if given
+            and given.annual_demand_gwh
+            and not given.series
+            and not attempt(partial(_named, self.island_path(name), "timeseries"), [])
+        }
 
     def naming_problems(self) -> list[str]:
         return [
@@ -61,7 +99,8 @@ class StudyFolder:
             raise InputError(
                 f"{self.path / 'islands'}: there is no island {name!r}, only {', '.join(names) or 'none'}"
             )
-        return self.path / "islands" / name
+        # A prototype has no files, and its name is not a path.
+        return self.path / features.FILE if name in self.prototypes() else self.path / "islands" / name
 
     def files(self, name: str | None = None) -> dict[str, Path]:
         """Every file in or below an island's folder; without a name, those at the top of the study folder."""
@@ -81,7 +120,7 @@ class StudyFolder:
         folder = self.island_path(name)
         problems: list[str] = []
         with gathered_notes() as notes:
-            given = attempt(lambda: read_settings(folder / "island.toml", IslandSettings), problems)
+            given = attempt(lambda: self._island_settings(name), problems)
             settings = given or IslandSettings()
             files = settings.series or tuple(SeriesFile(file=file) for file in _named(folder, "timeseries"))
             fleet_file = settings.fleet.file or next(iter(_named(folder, "units")), None)
@@ -95,7 +134,8 @@ class StudyFolder:
         if problems or series is None or units is None:
             raise InputError(*problems)
         for source, existing_mw in (("wind", settings.existing_wind_mw), ("pv", settings.existing_pv_mw)):
-            if existing_mw and not series[f"{source}_cf"].count():
+            from_waves = source == "wind" and settings.wind_from_waves
+            if existing_mw and not from_waves and not series[f"{source}_cf"].count():
                 raise InputError(
                     f"{folder}: island.toml has existing_{source}_mw, which needs a {source}_cf column"
                 )
@@ -104,14 +144,13 @@ class StudyFolder:
             settings,
             units,
             series,
-            synthetic_series=settings.synthetic or not files,
+            synthetic_series=settings.synthetic or not files or settings.has_generated_waves,
             synthetic_fleet=settings.synthetic or not fleet_file,
             notes=tuple(notes),
         )
 
     def island(self, name: str) -> Island:
-        raw = self.raw_island(name)
-        return replace(raw, series=clean_series(raw.series, raw.settings.timezone))
+        return self.raw_island(name).cleaned()
 
 
 def _hash(path: Path) -> str:

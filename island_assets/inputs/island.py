@@ -1,9 +1,10 @@
 """An island as the studies see it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
+from island_assets.inputs.cleaning import clean_series
 from island_assets.inputs.series import QUANTITIES
 from island_assets.settings import IslandSettings
 from island_assets.system import Unit
@@ -21,6 +22,9 @@ class Island:
     synthetic_fleet: bool
     # What the readers assumed or mended, each with its topic.
     notes: tuple[tuple[str, str], ...] = ()
+
+    def cleaned(self) -> "Island":
+        return replace(self, series=clean_series(self.series, self.settings.timezone))
 
     @property
     def synthetic(self) -> bool:

@@ -94,14 +94,14 @@ def raw_tables(island: Island, files: Mapping[str, str] | None = None) -> dict[T
     }
 
 
-def stored_island(store: Store, name: str) -> Island:
+def stored_island(store: Store, name: str, series: Table = TIMESERIES) -> Island:
     summary = store.read(ISLANDS, name).row(0, named=True)
     units = store.read(UNITS, name).select(*Unit.model_fields).iter_rows(named=True)
     return Island(
         name,
         IslandSettings.model_validate_json(summary["settings"]),
         tuple(Unit.model_validate(unit) for unit in units),
-        store.read(TIMESERIES, name).drop("island", "synthetic"),
+        store.read(series, name).drop("island", "synthetic"),
         summary["synthetic_series"],
         summary["synthetic_fleet"],
         tuple((topic, text) for topic, text in json.loads(summary["notes"])),

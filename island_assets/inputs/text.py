@@ -61,7 +61,7 @@ def read_table(
     layout = layout or TableLayout()
     if several := [name for name, headers in layout.columns.items() if len(headers) > 1]:
         raise InputError(f"{path}: `columns` must give one header for {several[0]}")
-    keys = {key(layout.columns.get(name, (name,))[0]) for name in required}
+    keys = {key(layout.columns.get(name, (name,))[0]) for name in (*required, *numeric)}
     header = find_header(
         path, layout, lambda row: len(keys & set(map(key, row))), f"the columns {', '.join(required)}"
     )

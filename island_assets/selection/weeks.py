@@ -1,86 +1,60 @@
-"""Representative weeks: one a season, which together match the whole series."""
-
-from collections.abc import Sequence
+"""The periods that stand for a year."""
 
 import numpy as np
 import polars as pl
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from island_assets.errors import InputError
 from island_assets.finance import YEAR_H
 from island_assets.inputs.island import Island
-
-Floats = NDArray[np.float64]
-
-_WEEK_H = 168
-_SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
-
-
-def _moments(island: Island) -> Floats:
-    """For each hour, each quantity and its square, as shares of their means. Gaps are NaN."""
-    values = island.series.select(island.quantities).to_numpy()
-    moments = np.hstack((values, values**2))
-    means = np.nanmean(moments, axis=0)
-    return moments / np.where(means > 0, means, 1)
+from island_assets.selection.calendar import DAY_H, WEEK_H, Calendar, Pick
+from island_assets.selection.minimax import minimax_weeks
+from island_assets.selection.seasonal import seasonal_weeks
+from island_assets.settings.initiatives import Weeks
 
 
-def _sums(groups: Sequence[Floats], width: int) -> Floats:
-    """Every sum of one row from each group."""
-    sums = np.zeros((1, width))
-    for group in groups:
-        sums = (sums[:, None] + group).reshape(-1, width)
-    return sums
-
-
-def _closest_sum(groups: Sequence[Floats], target: Floats) -> tuple[int, ...]:
-    """One row from each group, whose sum is nearest the target: exact, by meeting in the middle."""
-    half = len(groups) // 2
-    left, right = _sums(groups[:half], len(target)), _sums(groups[half:], len(target))
-    distances, nearest = KDTree(right).query(target - left)
-    best = int(distances.argmin())
-    return tuple(
-        map(int, np.unravel_index(best * len(right) + nearest[best], [len(group) for group in groups]))
+def _named_weeks(name: str, calendar: Calendar, settings: Weeks) -> list[Pick]:
+    starts = dict(
+        zip(calendar.dates[calendar.week_starts].tolist(), calendar.week_starts.tolist(), strict=True)
     )
-
-
-def choose_weeks(island: Island) -> pl.DataFrame:
-    """The rows of representative_weeks. Weights times hours add up to a year."""
-    times, moments = island.series["time"], _moments(island)
-    whole = np.asarray(~np.isnan(moments).any(axis=1))
-    hours = len(times)
-    if hours <= _WEEK_H and hours % 24 == 0 and whole.all():
-        return pl.DataFrame(
-            {"week": 1, "season": "all", "start_time": times[:1], "hours": hours, "weight": YEAR_H / hours}
-        )
-
-    local = island.local_time
-    season = (local.dt.month().to_numpy() % 12) // 3
-    midnights = np.flatnonzero((local.dt.hour() == 0).to_numpy()[: max(hours - _WEEK_H + 1, 0)])
-    starts = np.array([start for start in midnights if whole[start : start + _WEEK_H].all()], dtype=np.int64)
-    if not len(starts):
+    if missing := [str(day) for day in settings.starts if day not in starts]:
         raise InputError(
-            f"{island.name}: the series ({hours} h, {hours - whole.sum()} in long gaps) has no whole "
-            "week from local midnight, and is not up to seven whole days without a gap"
+            f"study.toml: weeks.starts: {name} has no week without a long gap from {', '.join(missing)}; "
+            f"its series runs from {calendar.dates[0]} to {calendar.dates[-1]}"
         )
-    start_season = season[starts + _WEEK_H // 2]
-    seasons = np.unique(start_season)
-    # A season weighs what it does in a year, however often the series has it or lacks hours of it.
-    days = np.array([len(np.unique(local.dt.strftime("%m%d").to_numpy()[season == s])) for s in seasons])
-    shares = days / days.sum()
-    target = shares @ np.array([moments[whole & (season == s)].mean(axis=0) for s in seasons])
-    means = sliding_window_view(moments, _WEEK_H, axis=0)[starts].mean(axis=2)
-    picks = _closest_sum(
-        [share * means[start_season == s] for s, share in zip(seasons, shares, strict=True)], target
-    )
-    chosen = [int(starts[start_season == s][pick]) for s, pick in zip(seasons, picks, strict=True)]
-    weeks = pl.DataFrame(
+    weights = settings.weights or [1.0] * len(settings.starts)
+    return [Pick(starts[day], WEEK_H, weight) for day, weight in zip(settings.starts, weights, strict=True)]
+
+
+def _picks(island: Island, settings: Weeks) -> list[Pick]:
+    calendar, hours = Calendar(island), len(island.series)
+    if hours <= WEEK_H and hours % DAY_H == 0 and calendar.whole.all():
+        return [Pick(0, hours, 1.0)]
+    if not len(calendar.week_starts):
+        raise InputError(
+            f"{island.name}: the series ({hours} h, {hours - calendar.whole.sum()} in long gaps) has no "
+            "whole week from local midnight, and is not up to seven whole days without a gap"
+        )
+    match settings.method:
+        case "seasonal":
+            return seasonal_weeks(calendar)
+        case "minimax":
+            return minimax_weeks(calendar, settings.count)
+        case "named":
+            return _named_weeks(island.name, calendar, settings)
+        case "all":
+            return calendar.every_period()
+
+
+def choose_weeks(island: Island, settings: Weeks = Weeks()) -> pl.DataFrame:  # noqa: B008
+    """The rows of representative_weeks. Weights times hours add up to a year."""
+    picks = sorted(_picks(island, settings), key=lambda pick: pick.start)
+    shares, hours = np.array([pick.share for pick in picks]), np.array([pick.hours for pick in picks])
+    return pl.DataFrame(
         {
-            "season": [_SEASONS[s] for s in seasons],
-            "start_time": times.gather(chosen),
-            "hours": _WEEK_H,
-            "weight": shares * YEAR_H / _WEEK_H,
+            "week": np.arange(1, len(picks) + 1),
+            "season": pl.Series([pick.season for pick in picks], dtype=pl.String),
+            "start_time": island.series["time"].gather([pick.start for pick in picks]),
+            "hours": hours,
+            "weight": shares / shares.sum() * YEAR_H / hours,
         }
     )
-    return weeks.sort("start_time").with_row_index("week", offset=1)

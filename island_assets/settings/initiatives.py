@@ -1,12 +1,15 @@
 """Settings of the initiatives study and its unit commitment."""
 
+from datetime import date
 from itertools import pairwise
 from math import sqrt
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from island_assets.settings.base import ClockHour, Count, Efficiency, NonNegative, Positive, Section, Share
+
+S = TypeVar("S", bound=Section)
 
 
 def _rising_from_zero(levels: tuple[float, ...]) -> tuple[float, ...]:
@@ -97,6 +100,17 @@ class EvSettings(Section):
         return self
 
 
+class Changes(Section):
+    """Changes to another section. Only the keys that were given count, and only they are saved."""
+
+    def applied_to(self, base: S) -> S:
+        return base.model_copy(update=self.model_dump())
+
+    @model_serializer(mode="wrap")
+    def _given(self, every_key: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in every_key(self).items() if key in self.model_fields_set}
+
+
 class Finance(Section):
     life_years: Annotated[int, Field(ge=1, le=100, strict=True)] = 15
     discount_rate: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.08
@@ -112,6 +126,7 @@ class Finance(Section):
 class Solver(Section):
     method: Literal["fast", "milp"] = "fast"
     target_gap: Share = 0.0002
+    tight_gap: Share = 0.00002
     fallback_gap: Share = 0.01
     milp_time_limit_s: Positive = 30.0
     workers: Count = 0
@@ -119,4 +134,45 @@ class Solver(Section):
 
 class Results(Section):
     top_initiatives: Count = 10
+    full_year_initiatives: Count = 5
     default_co2_t_per_mwh: NonNegative = 0.7
+
+
+class Weeks(Section):
+    """How the periods that stand for a year are chosen."""
+
+    method: Literal["seasonal", "minimax", "named", "all"] = "seasonal"
+    count: Annotated[int, Field(ge=1, strict=True)] = 6
+    starts: tuple[date, ...] = ()
+    weights: tuple[Positive, ...] = ()
+
+    @model_validator(mode="after")
+    def _keys_fit_the_method(self) -> Self:
+        if (self.method == "named") != bool(self.starts) or len(set(self.starts)) < len(self.starts):
+            raise ValueError('method = "named" goes with `starts`, a list of different dates')
+        if self.weights and len(self.weights) != len(self.starts):
+            raise ValueError("give one weight for each date in `starts`, or none")
+        if self.count != Weeks.model_fields["count"].default and self.method != "minimax":
+            raise ValueError('`count` goes with method = "minimax"')
+        return self
+
+
+class Prices(Section):
+    """What thermal units pay, beyond the costs in the fleet's file."""
+
+    fuel_factor: Positive = 1.0
+    carbon_eur_per_t: NonNegative = 0.0
+
+
+class Prototypes(Section):
+    count: Annotated[int, Field(ge=1, le=50, strict=True)] = 5
+    seed: Count = 0
+    run: Annotated[bool, Field(strict=True)] = True
+
+
+class Sensitivity(Changes, Finance):
+    pass
+
+
+class Scenario(Changes, Prices):
+    pass

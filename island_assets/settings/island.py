@@ -19,6 +19,8 @@ class IslandSettings(Section):
     timezone: TimeZone = "UTC"
     cars: NonNegative | None = None
     population: NonNegative | None = None
+    # Wave power takes the place of wind, in every study.
+    wind_from_waves: Annotated[bool, Field(strict=True)] = False
     existing_wind_mw: NonNegative = 0.0
     existing_pv_mw: NonNegative = 0.0
     existing_storage_mw: NonNegative = 0.0
@@ -49,3 +51,8 @@ class IslandSettings(Section):
             if not mean_mw < self.peak_mw <= 10 * mean_mw:
                 raise ValueError(f"peak_mw must be 1 to 10 times the mean demand, {mean_mw:.3g} MW")
         return self
+
+    @property
+    def has_generated_waves(self) -> bool:
+        waves = self.storage_sizing.waves if self.wind_from_waves and self.storage_sizing else None
+        return waves is not None and not (waves.file and waves.power_matrix)

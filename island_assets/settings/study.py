@@ -2,7 +2,7 @@
 
 from math import prod
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from island_assets.settings.base import Section
 from island_assets.settings.initiatives import (
@@ -11,9 +11,14 @@ from island_assets.settings.initiatives import (
     Finance,
     Initiatives,
     Operation,
+    Prices,
+    Prototypes,
     Results,
+    Scenario,
+    Sensitivity,
     Solver,
     StorageSettings,
+    Weeks,
 )
 from island_assets.settings.retrofit import Retrofit
 from island_assets.settings.storage_cost import StorageCost
@@ -31,6 +36,12 @@ class StudySettings(Section):
     finance: Finance = Finance()
     solver: Solver = Solver()
     results: Results = Results()
+    weeks: Weeks = Weeks()
+    prices: Prices = Prices()
+    prototypes: Prototypes = Prototypes()
+    # Each names what it changes: keys of [finance], or of [prices].
+    sensitivities: dict[str, Sensitivity] = Field(default_factory=dict)
+    scenarios: dict[str, Scenario] = Field(default_factory=dict)
     storage_sizing: StorageSizing = StorageSizing()
     storage_cost: StorageCost = StorageCost()
     retrofit: Retrofit = Retrofit()

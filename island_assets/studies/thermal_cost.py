@@ -1,7 +1,7 @@
 """One price for an island's thermal energy, for the studies that do not commit units."""
 
 from island_assets.inputs.island import Island
-from island_assets.synthetic.fleet import _average_cost_eur_per_mwh
+from island_assets.synthetic.fleet import running_cost_eur_per_mwh
 from island_assets.system import plants
 
 
@@ -11,4 +11,4 @@ def thermal_cost_eur_per_mwh(island: Island) -> float:
         max((island.units[g] for g in modes), key=lambda unit: unit.p_max_mw)
         for modes in plants(island.units)
     ]
-    return _average_cost_eur_per_mwh(units, island.series["demand_mw"].drop_nulls().to_numpy())
+    return running_cost_eur_per_mwh(units, island.series["demand_mw"].drop_nulls().to_numpy())

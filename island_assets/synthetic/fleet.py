@@ -60,7 +60,7 @@ def _running_eur(unit: Unit, loading: float | NDArray[np.float64]) -> NDArray[np
     return unit.no_load_eur_per_h + (unit.linear_eur_per_mwh + unit.quadratic_eur_per_mw2h * mw) * mw
 
 
-def _average_cost_eur_per_mwh(units: list[Unit], demand_mw: NDArray[np.float64]) -> float:
+def running_cost_eur_per_mwh(units: list[Unit], demand_mw: NDArray[np.float64]) -> float:
     """Roughly: units start in merit order until they cover the largest, and share the load evenly."""
     units = sorted(units, key=lambda unit: float(_running_eur(unit, 1.0)) / unit.p_max_mw)
     ratings_mw = np.array([unit.p_max_mw for unit in units])
@@ -87,4 +87,4 @@ def generate_fleet(
 
     if average_cost_eur_per_mwh is None:
         return tuple(fleet(1.0))
-    return tuple(fleet(average_cost_eur_per_mwh / _average_cost_eur_per_mwh(fleet(1.0), demand_mw)))
+    return tuple(fleet(average_cost_eur_per_mwh / running_cost_eur_per_mwh(fleet(1.0), demand_mw)))

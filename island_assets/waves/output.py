@@ -1,12 +1,13 @@
 """An island's wave output, for every hour of its series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from island_assets.errors import InputError
+from island_assets.inputs.folder import StudyFolder
 from island_assets.inputs.island import Island
 from island_assets.waves.absorber import point_absorber_matrix
 from island_assets.waves.matrix import PowerMatrix, read_power_matrix
@@ -58,6 +59,15 @@ def wave_output(island: Island, folder: Path) -> WaveOutput:
     return WaveOutput(matrix, hourly, settings.synthetic or not waves.file, not waves.power_matrix)
 
 
-def wave_capacity_factor(island: Island, folder: Path) -> pl.Series:
-    """Wave power as a share of its rating, for each row of the island's series. It is null in long gaps."""
-    return wave_output(island, folder).hourly["wave_cf"]
+def with_waves(island: Island, folder: Path) -> Island:
+    """The island with wave output as its wind_cf, if its island.toml asks for that."""
+    if not island.settings.wind_from_waves:
+        return island
+    return replace(
+        island, series=island.series.with_columns(wind_cf=wave_output(island, folder).hourly["wave_cf"])
+    )
+
+
+def load_island(folder: StudyFolder, name: str) -> Island:
+    """An island as the studies will see it."""
+    return with_waves(folder.island(name), folder.island_path(name))

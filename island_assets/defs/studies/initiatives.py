@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import cast
+from typing import Any, cast
 
 import dagster as dg
 
+from island_assets.defs.charts import saved_charts
 from island_assets.defs.inputs import ISLAND_PARTITIONS
 from island_assets.defs.resources import Progress, Workspace
 from island_assets.defs.study import Study
@@ -14,6 +15,7 @@ from island_assets.inputs.tables import TIMESERIES, UNITS
 from island_assets.studies.initiatives import checks, steps, tables
 from island_assets.studies.initiatives.portfolio import initiative_ids
 from island_assets.studies.initiatives.summary import best_initiatives
+from island_assets.warehouse.catalogue import Table
 
 INITIATIVE_PARTITIONS = dg.DynamicPartitionsDefinition(name="initiative")
 GROUP, JOB = "initiatives", "rank_initiatives"
@@ -59,8 +61,7 @@ def week_solves(
         wanted[key.keys_by_dimension["island"]].append(key.keys_by_dimension["initiative"])
     solved = 0
     for island, ids in wanted.items():
-        with progress.of(f"{island}: solving weeks") as report:
-            solved += _steps(workspace, island).solve(report, ids).solved
+        solved += _steps(workspace, island).solve(progress.of, ids).new_count
     return dg.MaterializeResult(metadata={"weeks solved by the run": solved})
 
 
@@ -74,16 +75,14 @@ def week_costs(
     context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
 ) -> dg.MaterializeResult:
     island = context.partition_key
-    island_steps = _steps(workspace, island)
-    with progress.of(f"{island}: solving weeks") as report:
-        swept = island_steps.solve(report)
+    solved = _steps(workspace, island).week_costs(progress.of)
     # Solving here what no backfill has solved lets one run do a whole island.
     recorded = context.instance.get_materialized_partitions(week_solves.key)
-    for initiative, is_new in swept.initiatives.items():
+    for initiative, is_new in solved.initiatives.items():
         key = dg.MultiPartitionKey({"island": island, "initiative": initiative})
         if is_new or key not in recorded:
             context.log_event(dg.AssetMaterialization(week_solves.key, partition=key))
-    return materialized(tables.WEEK_COSTS, island_steps.week_costs(swept), weeks_solved=swept.solved)
+    return materialized(tables.WEEK_COSTS, solved.tables[tables.WEEK_COSTS], weeks_solved=solved.new_count)
 
 
 @dg.asset_check(asset=week_costs, blocking=True, partitions_def=ISLAND_PARTITIONS)
@@ -106,7 +105,21 @@ def gaps_are_small(context: dg.AssetCheckExecutionContext, workspace: Workspace)
     group_name=GROUP,
 )
 def initiative_results(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
-    return materialized(tables.INITIATIVE_RESULTS, _steps(workspace, context.partition_key).results())
+    from island_assets.report.initiatives import saving_against_investment
+
+    results = _steps(workspace, context.partition_key).results()
+    charts = saved_charts(
+        workspace, context.partition_key, {"saving_against_investment": saving_against_investment(results)}
+    )
+    return materialized(tables.INITIATIVE_RESULTS, results, **charts)
+
+
+@dg.asset_check(asset=initiative_results, partitions_def=ISLAND_PARTITIONS)
+def leaders_are_resolved(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """The costs of the base case and the top ten are proven to within 0.01%."""
+    return verdict(
+        checks.unresolved_leaders(workspace.store().read(tables.INITIATIVE_RESULTS, context.partition_key))
+    )
 
 
 @dg.asset_check(asset=initiative_results, partitions_def=ISLAND_PARTITIONS)
@@ -116,18 +129,54 @@ def savings_are_fuel(context: dg.AssetCheckExecutionContext, workspace: Workspac
     return verdict(checks.savings_from_shortfalls(results))
 
 
+@dg.asset(
+    **described(tables.SENSITIVITY_RESULTS),
+    deps=[week_costs],
+    partitions_def=ISLAND_PARTITIONS,
+    group_name=GROUP,
+)
+def sensitivity_results(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
+    return materialized(tables.SENSITIVITY_RESULTS, _steps(workspace, context.partition_key).sensitivities())
+
+
+def _after_results(*made: Table) -> dict[str, Any]:
+    specs = [dg.AssetSpec(**described(table), deps=[initiative_results]) for table in made]
+    return {"specs": specs, "partitions_def": ISLAND_PARTITIONS, "group_name": GROUP}
+
+
+def _materialized(solved: steps.Solved) -> Iterator[dg.MaterializeResult]:
+    (solves, solve_rows), results = solved.tables.items()
+    yield materialized(solves, solve_rows, weeks_solved=solved.new_count)
+    yield materialized(*results)
+
+
+@dg.multi_asset(**_after_results(tables.FULL_YEAR_SOLVES, tables.FULL_YEAR_RESULTS))
+def full_year(
+    context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
+) -> Iterator[dg.MaterializeResult]:
+    yield from _materialized(_steps(workspace, context.partition_key).full_year(progress.of))
+
+
+@dg.asset_check(asset=tables.FULL_YEAR_RESULTS.name, partitions_def=ISLAND_PARTITIONS)
+def weeks_match_the_year(context: dg.AssetCheckExecutionContext, workspace: Workspace) -> dg.AssetCheckResult:
+    """The representative weeks give the top initiatives' savings to within 5%."""
+    return verdict(
+        checks.weeks_off_the_year(workspace.store().read(tables.FULL_YEAR_RESULTS, context.partition_key))
+    )
+
+
+@dg.multi_asset(**_after_results(tables.SCENARIO_SOLVES, tables.SCENARIO_RESULTS))
+def price_scenarios(
+    context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
+) -> Iterator[dg.MaterializeResult]:
+    yield from _materialized(_steps(workspace, context.partition_key).scenarios(progress.of))
+
+
 class DispatchConfig(dg.Config):
     also: list[str] = []  # noqa: RUF012
 
 
-@dg.multi_asset(
-    specs=[
-        dg.AssetSpec(**described(table), deps=[initiative_results])
-        for table in (tables.DISPATCH, tables.UNIT_DISPATCH)
-    ],
-    partitions_def=ISLAND_PARTITIONS,
-    group_name=GROUP,
-)
+@dg.multi_asset(**_after_results(tables.DISPATCH, tables.UNIT_DISPATCH))
 def hourly_dispatch(
     context: dg.AssetExecutionContext, workspace: Workspace, config: DispatchConfig
 ) -> Iterator[dg.MaterializeResult]:
@@ -149,9 +198,18 @@ STUDY = Study(
             week_solves,
             week_costs,
             initiative_results,
+            sensitivity_results,
+            full_year,
+            price_scenarios,
             hourly_dispatch,
         ],
-        asset_checks=[schedules_pass_audit, gaps_are_small, savings_are_fuel],
+        asset_checks=[
+            schedules_pass_audit,
+            gaps_are_small,
+            leaders_are_resolved,
+            savings_are_fuel,
+            weeks_match_the_year,
+        ],
         jobs=[
             dg.define_asset_job(
                 JOB,

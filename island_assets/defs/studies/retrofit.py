@@ -13,6 +13,7 @@ from island_assets.defs.study import Study
 from island_assets.defs.tables import described, materialized, verdict
 from island_assets.inputs.tables import TIMESERIES, UNITS, stored_island
 from island_assets.studies.retrofit import checks, tables
+from island_assets.studies.retrofit.site import load_site
 from island_assets.studies.retrofit.summary import best_retrofits
 
 if TYPE_CHECKING:
@@ -111,5 +112,6 @@ STUDY = Study(
     applies=checks.applies,
     check=checks.notices,
     summary=best_retrofits,
+    read_files=lambda island, path, settings: load_site(path, island, settings.retrofit),
     partition_keys=lambda folder: {"retrofit": list(folder.settings().retrofit.retrofits)},
 )

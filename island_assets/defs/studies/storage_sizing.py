@@ -124,5 +124,6 @@ STUDY = Study(
     tables=tables.TABLES,
     applies=lambda island, settings: has_inputs(island),
     check=checks.notices,
+    read_files=checks.read_waves,
     summary=best_sizes,
 )

@@ -9,12 +9,14 @@ from island_assets.studies.initiatives.portfolio import left_out
 
 _WIDE_GAP = 0.005
 _NOTABLE_SHARE = 0.1
+_NOTABLE_ERROR = 0.05
+_LEADERS = 10
 SHOWN_RANKS = 5
 
 
 def notices(island: Island, settings: StudySettings) -> list[str]:
     """Raises InputError if the study cannot run."""
-    choose_weeks(island)
+    choose_weeks(island, settings.weeks)
     return list(left_out(island, settings).values())
 
 
@@ -37,4 +39,20 @@ def savings_from_shortfalls(results: pl.DataFrame) -> list[str]:
     return [
         f"{initiative}: {part:.0%} of its saving is shortfall avoided, valued at an assumed price"
         for initiative, part in notable.select("initiative", share).rows()
+    ]
+
+
+def unresolved_leaders(results: pl.DataFrame) -> list[str]:
+    loose = results.filter(pl.col("rank") <= _LEADERS, ~pl.col("cost_resolved")).sort("rank")
+    return [
+        f"{initiative}: its cost or the base case's is not proven to within 0.01%"
+        for initiative in loose["initiative"]
+    ]
+
+
+def weeks_off_the_year(full_year: pl.DataFrame) -> list[str]:
+    off = full_year.filter(pl.col("saving_error").abs() > _NOTABLE_ERROR).select("initiative", "saving_error")
+    return [
+        f"{initiative}: the representative weeks misstate its saving by {error:+.0%}"
+        for initiative, error in off.rows()
     ]

@@ -1,6 +1,6 @@
 """From an island, an initiative and a week to the period that a solver takes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,17 @@ import polars as pl
 from island_assets.commitment.problem import Dsm, EvFleet, Period, Storage
 from island_assets.inputs.island import Island
 from island_assets.settings import StudySettings
+from island_assets.settings.initiatives import Prices
+from island_assets.system import Unit
+
+_COSTS = (
+    "no_load_eur_per_h",
+    "linear_eur_per_mwh",
+    "quadratic_eur_per_mw2h",
+    "start_eur",
+    "cold_start_eur",
+    "stop_eur",
+)
 
 
 @dataclass(frozen=True)
@@ -16,6 +27,18 @@ class Task:
     initiative: str
     week: int
     period: Period
+
+
+def priced_units(units: Sequence[Unit], prices: Prices, co2_t_per_mwh: Sequence[float]) -> tuple[Unit, ...]:
+    """A fleet's file does not say which costs are fuel, so the fuel factor scales them all."""
+    priced = []
+    for unit, co2 in zip(units, co2_t_per_mwh, strict=True):
+        costs = {
+            name: eur * prices.fuel_factor for name in _COSTS if (eur := getattr(unit, name)) is not None
+        }
+        costs["linear_eur_per_mwh"] += co2 * prices.carbon_eur_per_t
+        priced.append(unit.model_copy(update=costs))
+    return tuple(priced)
 
 
 def tasks(

@@ -22,6 +22,9 @@ _TOTALS = (
     "co2_t",
 )
 
+# A cost is resolved when proven this close to its optimum.
+RESOLVED_GAP = 0.0001
+
 
 def gap(cost: str) -> pl.Expr:
     return ((pl.col(cost) - pl.col("lower_bound_eur")) / pl.col(cost).abs().clip(1)).alias("gap")
@@ -104,6 +107,20 @@ def _with_ranks(results: pl.DataFrame) -> pl.DataFrame:
     ).with_columns(rank_resolved=pl.col("rank_best") == pl.col("rank_worst"))
 
 
+def _with_front(results: pl.DataFrame) -> pl.DataFrame:
+    """Marks the initiatives that save more than any that costs no more."""
+    saving = pl.col("saving_eur")
+    by_cost = results.sort("investment_eur", "saving_eur", "initiative", descending=[False, True, False])
+    return by_cost.with_columns(
+        on_front=(saving > saving.cum_max().shift(1)).fill_null(True),
+        saving_rank=saving.rank("ordinal", descending=True),
+        npv_rank=pl.col("npv_eur").rank("ordinal", descending=True),
+        cost_resolved=pl.max_horizontal(pl.col("gap"), _of_base_case("gap")) <= RESOLVED_GAP,
+    )
+
+
 def rank(results: pl.DataFrame, finance: Finance) -> pl.DataFrame:
     """Add finance and ranks to yearly totals, best first."""
-    return _with_ranks(_with_returns(results, finance)).sort("rank", "initiative", nulls_last=True)
+    return _with_ranks(_with_front(_with_returns(results, finance))).sort(
+        "rank", "initiative", nulls_last=True
+    )

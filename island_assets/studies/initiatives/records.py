@@ -46,7 +46,7 @@ def _shared_digest(units: tuple[Unit, ...], operation: Operation, solver: Solver
     parts = [
         source_digest(Path(commitment.__file__).parent),
         operation.model_dump_json(),
-        solver.model_dump_json(exclude={"workers"}),
+        solver.model_dump_json(exclude={"workers", "tight_gap"}),
         *(unit.model_dump_json(exclude={"unit", "technology", "co2_t_per_mwh"}) for unit in units),
     ]
     return hashlib.sha256("\n".join(parts).encode()).digest()

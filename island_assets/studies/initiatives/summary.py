@@ -1,12 +1,19 @@
 """An island's best initiatives, for the terminal."""
 
+from typing import Any
+
 import polars as pl
 from duckdb import DuckDBPyConnection
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from island_assets.studies.initiatives.checks import SHOWN_RANKS, savings_from_shortfalls
-from island_assets.studies.initiatives.tables import INITIATIVE_RESULTS
+from island_assets.studies.initiatives.checks import (
+    SHOWN_RANKS,
+    savings_from_shortfalls,
+    unresolved_leaders,
+    weeks_off_the_year,
+)
+from island_assets.studies.initiatives.tables import FULL_YEAR_RESULTS, INITIATIVE_RESULTS
 from island_assets.terminal import grid
 from island_assets.warehouse.database import read_part
 
@@ -21,6 +28,10 @@ def _megawatts(mw: float) -> str:
     return f"{mw:.3g}" if mw < 100 else f"{mw:.0f}"
 
 
+def _adds(row: dict[str, Any]) -> str:
+    return ", ".join(f"{_megawatts(row[mw])} {name}" for mw, name in _ACTIONS.items() if row[mw])
+
+
 def best_initiatives(connection: DuckDBPyConnection, island: str) -> RenderableType:
     results = read_part(connection, INITIATIVE_RESULTS, island)
     top = results.filter(pl.col("rank") <= SHOWN_RANKS).sort("rank")
@@ -28,20 +39,36 @@ def best_initiatives(connection: DuckDBPyConnection, island: str) -> RenderableT
     title += " (synthetic data)" if results["synthetic"].any() else ""
     if top.is_empty():
         return Text(f"{title}: none earns anything back")
+    full_year = read_part(connection, FULL_YEAR_RESULTS, island)
+    yearly = dict(full_year.select("initiative", "irr").rows())
     rows = [
         (
             f"{row['rank']}{'' if row['rank_resolved'] else '*'}",
             row["initiative"],
-            ", ".join(f"{_megawatts(row[mw])} {name}" for mw, name in _ACTIONS.items() if row[mw]),
+            _adds(row),
             f"{row['investment_eur'] / 1000:,.0f}",
             f"{row['saving_eur'] / 1000:,.0f}",
             _percent(row["irr"]),
             f"{_percent(row['irr_low'])} to {_percent(row['irr_high'])}",
+            _percent(yearly[row["initiative"]]) if row["initiative"] in yearly else "",
         )
         for row in top.iter_rows(named=True)
     ]
-    headers = ("Rank", "Initiative", "Adds, MW", "Cost, kEUR", "Saves, kEUR/y", "IRR", "IRR range")
-    notes = savings_from_shortfalls(results)
+    headers = (
+        "Rank",
+        "Initiative",
+        "Adds, MW",
+        "Cost, kEUR",
+        "Saves, kEUR/y",
+        "IRR",
+        "IRR range",
+        "All weeks",
+    )
+    notes = [*savings_from_shortfalls(results), *weeks_off_the_year(full_year), *unresolved_leaders(top)]
     if not top["rank_resolved"].all():
         notes.insert(0, "* The solver's bounds cannot separate this rank from its neighbours.")
+    for measure, column, per in (("NPV", "npv", ""), ("saving", "saving", " a year")):
+        best = results.sort(f"{column}_rank").row(0, named=True)
+        figure = f"{best[f'{column}_eur'] / 1000:,.0f} kEUR{per}"
+        notes.append(f"Best by {measure}: {best['initiative']} ({_adds(best) or 'nothing'}), {figure}")
     return Group(Text(title, style="bold"), grid(headers, rows), *map(Text, notes))

@@ -1,7 +1,6 @@
 """Solving many periods on all cores, keeping each result as it arrives."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from time import monotonic
 
 import polars as pl
@@ -18,24 +17,6 @@ from island_assets.studies.initiatives.solves import Solves
 _SAVE_EVERY_S = 5.0
 # Starting workers takes longer than solving this few.
 _FEW = 24
-
-
-@dataclass(frozen=True)
-class Swept:
-    """`records` has one row for each task. `is_new` marks those that this sweep solved."""
-
-    records: pl.DataFrame
-
-    @property
-    def solved(self) -> int:
-        return int(self.records["is_new"].sum())
-
-    @property
-    def initiatives(self) -> dict[str, bool]:
-        """Each initiative, and whether any of its weeks is new."""
-        return dict(
-            self.records.group_by("initiative", maintain_order=True).agg(pl.col("is_new").any()).rows()
-        )
 
 
 def _solve_all(periods: list[Period], solver: Solver, solves: Solves, report: Report) -> None:
@@ -55,8 +36,8 @@ def _solve_all(periods: list[Period], solver: Solver, solves: Solves, report: Re
         solves.add(batch)
 
 
-def sweep(tasks: Iterable[Task], solver: Solver, solves: Solves, report: Report = silent) -> Swept:
-    """Solve the tasks that have no sound stored solve."""
+def sweep(tasks: Iterable[Task], solver: Solver, solves: Solves, report: Report = silent) -> pl.DataFrame:
+    """Solve the tasks that have no sound stored solve, marking them `is_new`. One record for each task."""
     stored = set(solves.totals().filter(audit_findings="")["solve_key"])
     rows, missing = [], {}
     for task in tasks:
@@ -69,4 +50,4 @@ def sweep(tasks: Iterable[Task], solver: Solver, solves: Solves, report: Report 
         _solve_all([missing[key] for key in sorted(missing)], solver, solves, report)
     schema = {"initiative": pl.String, "week": pl.Int64, "solve_key": pl.String, "is_new": pl.Boolean}
     index = pl.DataFrame(rows, schema=schema, orient="row")
-    return Swept(index.join(solves.totals(), on="solve_key", how="left", maintain_order="left"))
+    return index.join(solves.totals(), on="solve_key", how="left", maintain_order="left")

@@ -44,71 +44,122 @@ def _totals(per: str) -> tuple[Column, ...]:
     )
 
 
+_PERIOD = (
+    time("start_time", "The start of its first hour"),
+    integer("hours", "h", "Its length"),
+    number("weight", "times a year", "How often it counts in a year of 8,760 h"),
+)
+_SOLVE = (
+    number("cost_eur", "EUR", "The true cost of the schedule found"),
+    *_totals(""),
+    number("surplus_mwh", "MWh", "Output that nothing could absorb"),
+    text("solver", "fast or milp"),
+    number("solve_seconds", "s", "Processor time spent solving"),
+    text("audit_findings", "The constraints that the schedule breaks; empty if it is sound"),
+    text("solve_key", "The hash under which the schedule is stored"),
+)
+_TARGET = number(
+    "target_gap", "fraction", "The gap that this solve aimed for; a week may have a second, tighter solve"
+)
+_SCENARIO = text("scenario", "Its name under [scenarios] in study.toml")
+_RANKS = (
+    integer("rank", "place", "Place by IRR, from 1; NULL without an IRR"),
+    integer("rank_best", "place", "The best place that the bounds allow"),
+    integer("rank_worst", "place", "The worst place that the bounds allow"),
+    flag("rank_resolved", "Whether the bounds separate it from every other initiative"),
+    integer("saving_rank", "place", "Place by saving"),
+    integer("npv_rank", "place", "Place by NPV"),
+    flag("on_front", "Whether it saves more than any initiative that costs no more"),
+)
+_RETURNS = (
+    *SIZES,
+    number("investment_eur", "EUR", "Investment, at year 0"),
+    number("annual_cost_eur", "EUR/year", "Operating cost, with priced shortfalls"),
+    number("saving_eur", "EUR/year", "The base case's operating cost minus this one's"),
+    number("saving_low_eur", "EUR/year", "The base case's lower bound minus this cost"),
+    number("saving_high_eur", "EUR/year", "The base case's cost minus this lower bound"),
+    number("shortfall_saving_eur", "EUR/year", "The part of the saving that is avoided shortfall, not fuel"),
+    number("cash_flow_eur", "EUR/year", "Saving plus EV revenue minus fixed O&M"),
+    number("irr", "fraction", "Internal rate of return; NULL where none exists"),
+    number("irr_low", "fraction", "IRR at the low saving; NULL if that earns nothing back"),
+    number("irr_high", "fraction", "IRR at the high saving"),
+    text("no_irr_reason", "Why there is no IRR"),
+    number("npv_eur", "EUR", "Net present value at the discount rate"),
+    number("payback_years", "years", "Investment over cash flow, undiscounted"),
+    number("lcoe_eur_per_mwh", "EUR/MWh", "Operation, fixed O&M and annualised investment, per MWh served"),
+    number("renewable_share", "fraction", "Wind and PV used, as a share of generation"),
+    number("curtailment_share", "fraction", "Wind and PV not used, as a share of that available"),
+    *_totals("/year"),
+    flag("cost_resolved", "Whether its cost and the base case's are both proven to within 0.01%"),
+    SYNTHETIC,
+)
+
 REPRESENTATIVE_WEEKS = Table(
     "representative_weeks",
     "The periods that stand for a year",
-    (
-        ISLAND,
-        _WEEK,
-        text("season", "The part of the year that it stands for"),
-        time("start_time", "The start of its first hour"),
-        integer("hours", "h", "Its length"),
-        number("weight", "times a year", "How often it counts in a year of 8,760 h"),
-    ),
+    (ISLAND, _WEEK, text("season", "The season that it stands for, if it was chosen for one"), *_PERIOD),
 )
 INITIATIVES = Table(
     "initiatives", "Every combination of one level for each action", (ISLAND, INITIATIVE, *SIZES)
 )
+WEEK_SOLVES = Table(
+    "week_solves", "Every solve behind week_costs", (ISLAND, INITIATIVE, _WEEK, _TARGET, *_SOLVE)
+)
 WEEK_COSTS = Table(
     "week_costs",
     "The operation of each initiative in each representative week, unweighted",
-    (
-        ISLAND,
-        INITIATIVE,
-        _WEEK,
-        number("cost_eur", "EUR", "The true cost of the schedule found"),
-        *_totals(""),
-        number("surplus_mwh", "MWh", "Output that nothing could absorb"),
-        text("solver", "fast or milp"),
-        number("solve_seconds", "s", "Processor time of the solve"),
-        text("audit_findings", "The constraints that the schedule breaks; empty if it is sound"),
-        text("solve_key", "The hash under which the solve is stored"),
-    ),
+    (ISLAND, INITIATIVE, _WEEK, *_SOLVE),
 )
 INITIATIVE_RESULTS = Table(
     "initiative_results",
     "What each initiative costs, saves and returns. Ranges are the solver's bounds, and cover no other doubt",
+    (ISLAND, INITIATIVE, *_RANKS, *_RETURNS),
+)
+FULL_YEAR_SOLVES = Table(
+    "full_year_solves",
+    "Every solve behind full_year_results, unweighted",
     (
         ISLAND,
         INITIATIVE,
-        integer("rank", "place", "Place by IRR, from 1; NULL without an IRR"),
-        integer("rank_best", "place", "The best place that the bounds allow"),
-        integer("rank_worst", "place", "The worst place that the bounds allow"),
-        flag("rank_resolved", "Whether the bounds separate it from every other initiative"),
-        *SIZES,
-        number("investment_eur", "EUR", "Investment, at year 0"),
-        number("annual_cost_eur", "EUR/year", "Operating cost, with priced shortfalls"),
-        number("saving_eur", "EUR/year", "The base case's operating cost minus this one's"),
-        number("saving_low_eur", "EUR/year", "The base case's lower bound minus this cost"),
-        number("saving_high_eur", "EUR/year", "The base case's cost minus this lower bound"),
-        number(
-            "shortfall_saving_eur", "EUR/year", "The part of the saving that is avoided shortfall, not fuel"
-        ),
-        number("cash_flow_eur", "EUR/year", "Saving plus EV revenue minus fixed O&M"),
-        number("irr", "fraction", "Internal rate of return; NULL where none exists"),
-        number("irr_low", "fraction", "IRR at the low saving; NULL if that earns nothing back"),
-        number("irr_high", "fraction", "IRR at the high saving"),
-        text("no_irr_reason", "Why there is no IRR"),
-        number("npv_eur", "EUR", "Net present value at the discount rate"),
-        number("payback_years", "years", "Investment over cash flow, undiscounted"),
-        number(
-            "lcoe_eur_per_mwh", "EUR/MWh", "Operation, fixed O&M and annualised investment, per MWh served"
-        ),
-        number("renewable_share", "fraction", "Wind and PV used, as a share of generation"),
-        number("curtailment_share", "fraction", "Wind and PV not used, as a share of that available"),
-        *_totals("/year"),
-        SYNTHETIC,
+        integer("week", "number", "The period of the whole series, from 1"),
+        *_PERIOD,
+        _TARGET,
+        *_SOLVE,
     ),
+)
+FULL_YEAR_RESULTS = Table(
+    "full_year_results",
+    "The base case and the top initiatives over every week of the series, beside their representative weeks",
+    (
+        ISLAND,
+        INITIATIVE,
+        integer("weeks_rank", "place", "Place by IRR on the representative weeks"),
+        number("weeks_irr", "fraction", "IRR on the representative weeks"),
+        number("weeks_saving_eur", "EUR/year", "Saving on the representative weeks"),
+        number("saving_error", "fraction", "How far the weeks overstate the saving of the whole series"),
+        *_RETURNS,
+    ),
+)
+SENSITIVITY_RESULTS = Table(
+    "sensitivity_results",
+    "initiative_results under other financial settings, from the same schedules",
+    (
+        ISLAND,
+        text("sensitivity", "Built in, or named under [sensitivities] in study.toml"),
+        INITIATIVE,
+        *_RANKS,
+        *_RETURNS,
+    ),
+)
+SCENARIO_SOLVES = Table(
+    "scenario_solves",
+    "Every solve behind scenario_results, unweighted",
+    (ISLAND, _SCENARIO, INITIATIVE, _WEEK, _TARGET, *_SOLVE),
+)
+SCENARIO_RESULTS = Table(
+    "scenario_results",
+    "initiative_results under other fuel and carbon prices, solved again",
+    (ISLAND, _SCENARIO, INITIATIVE, *_RANKS, *_RETURNS),
 )
 DISPATCH = Table(
     "dispatch",
@@ -150,4 +201,17 @@ UNIT_DISPATCH = Table(
         number("output_mw", "MW", "Its output"),
     ),
 )
-TABLES = (REPRESENTATIVE_WEEKS, INITIATIVES, WEEK_COSTS, INITIATIVE_RESULTS, DISPATCH, UNIT_DISPATCH)
+TABLES = (
+    REPRESENTATIVE_WEEKS,
+    INITIATIVES,
+    WEEK_SOLVES,
+    WEEK_COSTS,
+    INITIATIVE_RESULTS,
+    FULL_YEAR_SOLVES,
+    FULL_YEAR_RESULTS,
+    SENSITIVITY_RESULTS,
+    SCENARIO_SOLVES,
+    SCENARIO_RESULTS,
+    DISPATCH,
+    UNIT_DISPATCH,
+)

@@ -1,5 +1,7 @@
 """What a user should know about the study's inputs and results. Each check returns its findings."""
 
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 
@@ -7,6 +9,7 @@ from island_assets.inputs.island import Island
 from island_assets.settings import StudySettings
 from island_assets.studies.storage_sizing.days import Days
 from island_assets.studies.storage_sizing.source import real_hours, renewable_of
+from island_assets.waves.output import wave_output
 
 _TOLERANCE = 1e-6
 _NOTABLE_SHARE = 0.1
@@ -80,3 +83,8 @@ def costly_reductions(sizing: pl.DataFrame) -> list[str]:
             effect = "costs more than no storage" if beyond else f"loses {lost / saved:.0%} of the saving"
             findings.append(f"{_where(row)}, the scenarios' size {effect} on the real days.")
     return findings
+
+
+def read_waves(island: Island, folder: Path, _: StudySettings) -> None:
+    if (site := island.settings.storage_sizing) and site.waves:
+        wave_output(island, folder)

@@ -1,0 +1,66 @@
+"""Reading island_features.csv, and the prototypes that it gives."""
+
+from functools import lru_cache
+from pathlib import Path
+
+import polars as pl
+
+from island_assets.bundle import EXAMPLE
+from island_assets.clustering import FEATURES, Clustering, cluster_islands
+from island_assets.inputs.problems import by_row, fail_on
+from island_assets.inputs.text import ROW, read_table
+from island_assets.settings import IslandSettings
+from island_assets.settings.initiatives import Prototypes
+
+FILE = "island_features.csv"
+# Installed capacity over mean demand, where a prototype's is not given. The paper's have 2.3 to 3.3.
+_ASSUMED_CAPACITY = 2.8
+
+
+def read_features(path: Path) -> pl.DataFrame:
+    """An absent column or an empty cell is null."""
+    cells = read_table(path, ["island"], numeric=list(FEATURES))
+    cells = cells.with_columns(pl.lit(None, pl.String).alias(name) for name in FEATURES if name not in cells)
+    islands = cells.select("island", pl.col(*FEATURES).cast(pl.Float64, strict=False))
+    unnamed = cells.filter(pl.col("island").is_null() | ~pl.col("island").is_first_distinct())
+    problems = by_row(path, unnamed.select(ROW), lambda: "the island has no name, or that of an earlier row")
+    for name in FEATURES:
+        sound = (islands[name].is_finite() & (islands[name] > 0)).fill_null(False)
+        faults = cells.filter(~sound & cells[name].is_not_null()).select(
+            ROW, pl.lit(name).alias("#name"), name
+        )
+        problems += by_row(path, faults, lambda name, cell: f"{name} is {cell!r}, not a number above 0")
+    fail_on(problems)
+    return islands
+
+
+@lru_cache(maxsize=4)
+def _clustered(path: Path, _content: bytes, settings: Prototypes) -> tuple[pl.DataFrame, Clustering]:
+    islands = read_features(path)
+    return islands, cluster_islands(islands, settings.count, settings.seed, str(path))
+
+
+def clustered(folder: Path, settings: Prototypes) -> tuple[pl.DataFrame, Clustering]:
+    """The study folder's table of features, or else the bundled one, and its clusters."""
+    path = folder / FILE if (folder / FILE).is_file() else EXAMPLE / FILE
+    return _clustered(path, path.read_bytes(), settings)
+
+
+def prototype_islands(folder: Path, settings: Prototypes) -> dict[str, IslandSettings]:
+    """The island.toml that each prototype would have. One whose demand is unknown cannot be studied."""
+    islands, clustering = clustered(folder, settings)
+    found = {}
+    for row in (
+        islands.filter(pl.col("island").is_in(clustering.prototypes))
+        .drop_nulls("demand_gwh")
+        .iter_rows(named=True)
+    ):
+        figures, mean_mw = {key: row[feature] for feature, key in FEATURES.items()}, row["demand_gwh"] / 8.76
+        figures["installed_mw"] = row["installed_mw"] or _ASSUMED_CAPACITY * mean_mw
+        # Figures from different years or sources may not fit together.
+        if not mean_mw < (row["peak_mw"] or 0) <= 10 * mean_mw:
+            figures["peak_mw"] = None
+        found[row["island"]] = IslandSettings(
+            **figures, studies=("initiatives",), source=f"Generated from {FILE}"
+        )
+    return found

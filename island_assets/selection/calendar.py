@@ -1,0 +1,54 @@
+"""An hourly series laid out by the island's own days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from island_assets.inputs.island import Island
+
+Floats = NDArray[np.float64]
+
+DAY_H, WEEK_H = 24, 168
+
+
+@dataclass(frozen=True)
+class Pick:
+    """A period, and the share of the year that it stands for, in any unit."""
+
+    start: int
+    hours: int
+    share: float
+    season: str | None = None
+
+
+class Calendar:
+    def __init__(self, island: Island) -> None:
+        local = island.local_time
+        self.values: Floats = island.series.select(island.quantities).to_numpy()
+        self.whole = np.asarray(~np.isnan(self.values).any(axis=1))
+        self.dates = local.dt.date().to_numpy()
+        self.months = local.dt.month().to_numpy().astype(np.int64)
+        self.days_of_year = 31 * self.months + local.dt.day().to_numpy()
+        # Where the clocks change at midnight, a day starts at one o'clock.
+        new_day = np.append(local.dt.hour()[0] == 0, self.dates[1:] != self.dates[:-1])
+        self.day_starts = np.flatnonzero(new_day)
+        self.week_starts = self.day_starts[[self.is_whole(start, WEEK_H) for start in self.day_starts]]
+
+    def is_whole(self, start: int | np.integer, hours: int) -> bool:
+        return start + hours <= len(self.whole) and bool(self.whole[start : start + hours].all())
+
+    def every_period(self) -> list[Pick]:
+        """Every day without a long gap, in runs of up to seven. A date that comes twice counts half."""
+        whole = [start for start in self.day_starts if self.is_whole(start, DAY_H)]
+        repeats = np.bincount(self.days_of_year[whole]) if whole else np.zeros(0)
+        picks, day = [], 0
+        while day < len(self.day_starts):
+            start, days = int(self.day_starts[day]), 0
+            while days < 7 and day + days < len(self.day_starts) and self.is_whole(start, DAY_H * (days + 1)):
+                days += 1
+            if days:
+                counts = repeats.take(self.days_of_year[self.day_starts[day : day + days]], mode="clip")
+                picks.append(Pick(start, DAY_H * days, float((1 / counts.clip(1)).sum())))
+            day += max(days, 1)
+        return picks

@@ -1,0 +1,114 @@
+"""Solving an island's initiatives: all of them to the target gap, and the contenders more closely."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from island_assets.errors import SolveError
+from island_assets.inputs.island import Island
+from island_assets.progress import Reports
+from island_assets.settings import Solver, StudySettings
+from island_assets.settings.initiatives import Finance, Prices
+from island_assets.studies.initiatives import ranking
+from island_assets.studies.initiatives.checks import audit_failures
+from island_assets.studies.initiatives.periods import priced_units, tasks
+from island_assets.studies.initiatives.portfolio import BASE_CASE
+from island_assets.studies.initiatives.solves import Solves
+from island_assets.studies.initiatives.sweep import sweep
+
+# Tightening moves the ranks, and may bring new contenders.
+_TIGHTENING_PASSES = 3
+_CONTENDERS_PER_PLACE = 2
+
+
+def best_of(solves: pl.DataFrame) -> pl.DataFrame:
+    """For each week, the cheapest schedule with the highest bound. A failed audit is never hidden."""
+    week = ("initiative", "week")
+    return (
+        solves.with_columns(
+            pl.col("lower_bound_eur").max().over(week), pl.col("solve_seconds").sum().over(week)
+        )
+        .sort(pl.col("audit_findings") == "", "cost_eur", maintain_order=True)
+        .unique(week, keep="first")
+        .with_columns(ranking.gap("cost_eur"))
+        .sort(week)
+    )
+
+
+def ranked(
+    initiatives: pl.DataFrame, weeks: pl.DataFrame, costs: pl.DataFrame, finance: Finance
+) -> pl.DataFrame:
+    # Dagster's blocking check holds only within a run.
+    if failures := audit_failures(costs):
+        raise SolveError(f"{len(failures)} schedules failed the audit, first {failures[0]}")
+    return ranking.rank(ranking.yearly(initiatives, weeks, costs), finance)
+
+
+@dataclass(frozen=True)
+class Sweeper:
+    """Solves initiatives over weeks. Its methods return one row for each solve."""
+
+    island: Island
+    settings: StudySettings
+    initiatives: pl.DataFrame
+    weeks: pl.DataFrame
+    solves: Solves
+    reports: Reports
+
+    def only(self, ids: Collection[str]) -> "Sweeper":
+        return replace(self, initiatives=self.initiatives.filter(pl.col("initiative").is_in(list(ids))))
+
+    def at(self, prices: Prices) -> "Sweeper":
+        return replace(self, settings=self.settings.model_copy(update={"prices": prices}))
+
+    @cached_property
+    def _co2_t_per_mwh(self) -> list[float]:
+        default = self.settings.results.default_co2_t_per_mwh
+        return [default if unit.co2_t_per_mwh is None else unit.co2_t_per_mwh for unit in self.island.units]
+
+    def _solve(
+        self, label: str, solver: Solver, wanted: Collection[tuple[str, int]] | None = None
+    ) -> pl.DataFrame:
+        units = priced_units(self.island.units, self.settings.prices, self._co2_t_per_mwh)
+        todo = tasks(replace(self.island, units=units), self.settings, self.initiatives, self.weeks)
+        todo = (task for task in todo if wanted is None or (task.initiative, task.week) in wanted)
+        with self.reports(f"{self.island.name}: {label}") as report:
+            records = sweep(todo, solver, self.solves, report)
+        # CO2 is added here, so that a change of its factors needs no solve unless carbon has a price.
+        unit_mwh = records["unit_mwh"].list.to_array(len(units)).to_numpy()
+        return records.with_columns(
+            ranking.gap("cost_eur"),
+            target_gap=solver.target_gap,
+            thermal_mwh=unit_mwh.sum(axis=1),
+            co2_t=unit_mwh @ np.array(self._co2_t_per_mwh),
+            co2_assumed=any(unit.co2_t_per_mwh is None for unit in units),
+        )
+
+    def solve(self, label: str = "solving weeks") -> pl.DataFrame:
+        return self._solve(label, self.settings.solver)
+
+    def tighten(self, solves: pl.DataFrame, ids: Collection[str]) -> pl.DataFrame:
+        """Add a closer solve of each of these initiatives' weeks that is not yet within the tight gap."""
+        solver = self.settings.solver
+        loose = solves.filter(pl.col("initiative").is_in(list(ids)), pl.col("gap") > solver.tight_gap)
+        if loose.is_empty() or solver.tight_gap >= solver.target_gap:
+            return solves
+        tight = solver.model_copy(update={"target_gap": solver.tight_gap})
+        closer = self.only(ids)._solve("tightening", tight, set(loose.select("initiative", "week").rows()))
+        return pl.concat((solves, closer))
+
+    def solve_and_tighten(self, label: str = "solving weeks") -> pl.DataFrame:
+        """Solve everything, then tighten the base case and whatever the bounds allow into the top."""
+        solves, top, done = self.solve(label), self.settings.results.top_initiatives, set[str]()
+        for _ in range(_TIGHTENING_PASSES):
+            if audit_failures(solves):
+                break
+            results = ranked(self.initiatives, self.weeks, best_of(solves), self.settings.finance)
+            contenders = results.filter(pl.col("rank_best") <= top).head(_CONTENDERS_PER_PLACE * top)
+            if not (new := {BASE_CASE, *contenders["initiative"]} - done):
+                break
+            solves, done = self.tighten(solves, new), done | new
+        return solves
