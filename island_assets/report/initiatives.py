@@ -14,11 +14,11 @@ def saving_against_investment(results: pl.DataFrame) -> Figure:
     points = results.with_columns(x=pl.col("investment_eur") / 1e6, y=pl.col("saving_eur") / 1e6)
     front = points.filter("on_front").sort("x")
     ax.scatter(points["x"], points["y"], s=8, color="#b5b5b5", linewidths=0, label="Initiatives")
-    ax.plot(front["x"], front["y"], color=COLOURS[0], label="Front: nothing cheaper saves more")
+    ax.step(front["x"], front["y"], where="post", color=COLOURS[0], label="Front: nothing cheaper saves more")
     for (column, measure, marker), colour in zip(_BESTS, COLOURS[1:], strict=False):
         for best in points.filter(pl.col(column) == 1).iter_rows(named=True):
             label = f"Best {measure}: {best['initiative']}"
             ax.scatter(best["x"], best["y"], s=60, marker=marker, color=colour, zorder=3, label=label)
     ax.set(xlabel="Investment, million EUR", ylabel="Saving, million EUR a year")
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
