@@ -11,7 +11,7 @@ ui: $(INSTALLED)
 	$(BIN)/island-assets ui
 
 test: $(INSTALLED)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -102,3 +102,10 @@ def test_the_search_chooses_storages_direction_where_burning_energy_would_pay():
 def test_a_program_on_which_the_default_settings_stall_is_still_solved():
     system = random_period(209)
     assert audit(system, solve_fast(system, 1e-6)) == []
+
+
+def test_a_unit_too_slow_for_its_start_is_started_sooner():
+    # It must give 4 MW at noon and climbs 2 MW an hour, so it gives 2 MW the hour before.
+    slow = unit("slow", no_load=10, linear=200, ramp_up_mw_per_h=2)
+    day = period([unit(p_max=5), slow], [5] * 12 + [9] * 12)
+    assert solve_fast(day, 1e-6).cost_eur == pytest.approx(12_000 + 48 * 200 + 13 * 10 + 2 * 100)

@@ -45,7 +45,7 @@ def test_a_day_worked_by_hand_from_files_to_irr(cli, tmp_path, out):
     data = write_study(
         tmp_path / "flat", SMALL_STUDY + "[finance]\nlife_years = 1\n", series=series, units=units
     )
-    outcome = cli("run", "--data", data, "--out", out)
+    outcome = cli("run", "--data", data, "--out", out, "--study", "initiatives")
     assert outcome.code == 0
     assert "w1-p0-s0-d0-e0" in outcome.out
     columns = "wind_mw, investment_eur, annual_cost_eur, saving_eur, irr, renewable_share, co2_t"

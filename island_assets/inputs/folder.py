@@ -63,7 +63,9 @@ class StudyFolder:
         return {name: settings for name, settings in found.items() if name not in own}
 
     def island_names(self) -> list[str]:
-        return [name for name in (*self._folder_names(), *sorted(self.prototypes())) if not _UNUSABLE.search(name)]
+        return [
+            name for name in (*self._folder_names(), *sorted(self.prototypes())) if not _UNUSABLE.search(name)
+        ]
 
     def routine_names(self) -> list[str]:
         """The islands to run when none is named."""

@@ -22,6 +22,7 @@ from island_assets.commitment.fast.market import (
 )
 from island_assets.commitment.fast.paths import best_listed_path, listed_moves, path_switches_eur
 from island_assets.commitment.fast.program import NotSolvedError
+from island_assets.commitment.fast.ramps import ease_ramps
 from island_assets.commitment.fast.relaxation import Relaxation, Relaxer
 from island_assets.commitment.fast.states import build_lattice
 from island_assets.commitment.fast.stores import ev_limits, storage_limits, within_reach
@@ -32,6 +33,7 @@ from island_assets.commitment.problem import Flags, Floats, Ints, Period, Soluti
 
 # Grid prices, as steps from the centre in shares of the fleet's marginal cost.
 _STORE_STEPS, _DSM_STEPS = (-0.25, -0.05, 0.05, 0.25, 2), (-0.1, 0.1)
+_REPAIRS = 3
 # Besides the best schedule, how many recent ones lend their prices to the grid.
 _REMEMBERED = 2
 # Labels merge within these shares of an hour's cost and of an hour's energy.
@@ -107,7 +109,18 @@ class _Solver:
         return is_last_round(number, relative_gap(self.best.cost_eur, bound_eur), self.target_gap)
 
     def try_path(self, path: Ints, sides: Ints) -> bool:
-        """Dispatch a path, unless it was tried before."""
+        """Dispatch a path and any repairs of it. Returns whether the path is new."""
+        if not self.dispatch_new(path, sides):
+            return False
+        for _ in range(_REPAIRS):
+            last = self.tried[-1]
+            if not self.dispatch_new(
+                ease_ramps(self.period, self.lattice, last.path, last.dispatch.schedule), sides
+            ):
+                break
+        return True
+
+    def dispatch_new(self, path: Ints, sides: Ints) -> bool:
         if any((path == old.path).all() and (sides == old.sides).all() for old in self.tried):
             return False
         lattice = self.lattice

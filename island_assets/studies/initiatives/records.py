@@ -11,7 +11,7 @@ import numpy as np
 
 from island_assets import commitment
 from island_assets.commitment.audit import audit
-from island_assets.commitment.problem import Period, Schedule
+from island_assets.commitment.problem import Period, Schedule, Solution
 from island_assets.digest import source_digest
 from island_assets.settings import Operation, Solver
 from island_assets.system import Unit, plants
@@ -83,13 +83,23 @@ def _starts(period: Period, schedule: Schedule) -> int:
     return int((running[:, 1:] & ~running[:, :-1]).sum())
 
 
-def solve_record(period: Period, solver: Solver) -> Record:
+def _timed_solve(period: Period, solver: Solver) -> tuple[Solution, float]:
+    """A solve that had to wait for Numba is done again, so that its time is the solver's own."""
     # Imported here so that a run with nothing to solve never loads Numba.
+    from numba.core.event import install_recorder
+
     from island_assets.commitment.solve import solve_period
 
-    began = process_time()
-    solution = solve_period(period, solver)
-    seconds = process_time() - began
+    while True:
+        began_s = process_time()
+        with install_recorder("numba:compile") as compiling:
+            solution = solve_period(period, solver)
+        if not compiling.buffer:
+            return solution, process_time() - began_s
+
+
+def solve_record(period: Period, solver: Solver) -> Record:
+    solution, seconds = _timed_solve(period, solver)
     s, prices = solution.schedule, period.operation
     unserved_mwh, surplus_mwh = float(s.unserved_mw.sum()), float(s.surplus_mw.sum())
     short_mwh = float(s.up_shortfall_mw.sum() + s.down_shortfall_mw.sum())
