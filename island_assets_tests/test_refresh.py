@@ -100,7 +100,7 @@ def test_only_the_island_that_changed_is_solved_and_a_removed_one_leaves(daemon,
     assert "isle" in daemon.settled()
     shutil.rmtree(other.parent / "isle/waves")
     assert "isle" not in daemon.settled()
-    (daemon.data / "island_features.csv").write_text("at the top")
+    (daemon.data / "notes.txt").write_text("at the top")
     assert set(daemon.settled()) == {"isle", "other", None}
 
 
