@@ -32,9 +32,15 @@ def run(cli, data, out):
 
 @pytest.fixture
 def solved(monkeypatch):
-    """The periods that reach a solver."""
+    """The periods that reach a solver, other than to be tightened."""
     periods, original = [], solve.solve_period
-    monkeypatch.setattr(solve, "solve_period", lambda p, settings: periods.append(p) or original(p, settings))
+
+    def record(period, settings):
+        if settings.target_gap != settings.tight_gap:
+            periods.append(period)
+        return original(period, settings)
+
+    monkeypatch.setattr(solve, "solve_period", record)
     return periods
 
 

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator
 from functools import wraps
+from graphlib import TopologicalSorter
 from typing import Any
 
 import dagster as dg
@@ -47,7 +48,11 @@ def _step(study: Study, original: dg.AssetsDefinition) -> Callable[..., Iterator
     def step(*args: Any, **kwargs: Any) -> Iterator[Any]:
         if reason := _why_skipped(study, kwargs["workspace"]):
             shown = {"skipped": dg.MetadataValue.text(reason)}
-            for key in original.keys:
+            # Dagster refuses an asset that comes before one it depends on.
+            order = TopologicalSorter(
+                {key: original.asset_deps[key] & original.keys for key in original.keys}
+            )
+            for key in order.static_order():
                 yield dg.MaterializeResult(asset_key=key, metadata=shown)
             for check in original.check_keys:
                 yield dg.AssetCheckResult(
