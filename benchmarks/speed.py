@@ -45,8 +45,7 @@ def _race(task: Task, gap: float, cost_eur: float, bound_eur: float) -> float:
         print(f"    {name}: {seconds:.1f} s, {outcome}", flush=True)
         if result and (result[0] < bound_eur - 1e-6 * cost_eur or result[1] > cost_eur * (1 + 1e-6)):
             raise AssertionError(f"{name} and the fast solver disagree")
-        # A peer that stops early has met its own test of the gap.
-        times_s.append(min(seconds, LIMIT_S))
+        times_s.append(min(seconds, LIMIT_S) if result and relative_gap(*result) <= gap else LIMIT_S)
     return min(times_s)
 
 

@@ -74,7 +74,16 @@ def serve(data: Path, out: Path, port: int) -> None:
         "ISLAND_ASSETS_DATA": str(data.resolve()),
         "ISLAND_ASSETS_OUT": str(out.resolve()),
     }
-    command = [sys.executable, "-m", "dagster", "dev", "-m", "island_assets.definitions"]
+    command = [
+        sys.executable,
+        "-W",
+        "ignore:Function `dev_command`",
+        "-m",
+        "dagster",
+        "dev",
+        "-m",
+        "island_assets.definitions",
+    ]
     command += ["--host", _HOST, "--port", str(port), "--log-level", "warning"]
     print(f"Starting the Dagster UI at http://{_HOST}:{port}. Stop it with Ctrl+C.", flush=True)
     # Dagster reads any dagster.yaml, .env or pyproject.toml in the folder where it starts.
