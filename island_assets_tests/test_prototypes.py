@@ -89,6 +89,8 @@ def test_an_ordinary_folder_has_no_clusters(tmp_path):
     [
         ("small c,20", "small c,-20", "row 4: demand_gwh is '-20"),
         ("small c", "small a", "row 4: the island has no name, or"),
+        ("vague", "Total", "row 8: 'Total' looks like a total"),
+        ("vague,,3", "vague,,", "row 8: 'vague' looks like a total, or has no feature"),
     ],
 )
 def test_a_bad_row_is_named(data, old, new, message):

@@ -10,9 +10,9 @@ from island_assets.defs.registry import STUDIES
 from island_assets.defs.study import Study
 from island_assets.errors import InputError
 from island_assets.inputs import quality
-from island_assets.inputs.features import clustered
+from island_assets.inputs.features import FILE, clustered, read_features
 from island_assets.inputs.folder import StudyFolder
-from island_assets.inputs.problems import attempt
+from island_assets.inputs.problems import attempt, gathered_notes
 from island_assets.selection.prototypes import nearest_prototype
 from island_assets.settings import StudySettings
 from island_assets.terminal import printable
@@ -35,8 +35,12 @@ def _studies(names: Sequence[str]) -> list[Study]:
 
 
 def _print_prototypes(folder: StudyFolder) -> None:
-    _, clustering = clustered(folder.path, folder.prototype_settings())
+    clustering = clustered(folder.path, folder.prototype_settings())[1]
     print(printable(f"Prototypes of {len(clustering.fitted)} islands: {'; '.join(clustering.prototypes)}"))
+    with gathered_notes() as notes:
+        read_features(folder.path / FILE)
+    for _, text in notes:
+        print(printable(f"  note: {text}"))
     if len(clustering.features) < len(FEATURES):
         print(f"  note: too few islands have all seven features, so it used {', '.join(clustering.features)}")
 

@@ -21,11 +21,16 @@ ROW = "#row"
 _BATCH_ROWS = 5_000
 _SPELLINGS = str.maketrans({"/": "per", "€": "eur", "%": "percent"})
 _BLANKS = " \t\r\n\xa0\u202f\u200b\u3000"
+_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "suma", "summe", "totale")
 
 
 def key(header: str) -> str:
     """What spellings of one header share: 'Demand (MW)', 'demandMW' and 'demand_mw' have the same key."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", header).casefold().translate(_SPELLINGS))
+
+
+def is_total(name: str) -> bool:
+    return key(name) in _TOTALS
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import polars as pl
 
 from island_assets.bundle import EXAMPLE
 from island_assets.clustering import FEATURES, Clustering, cluster_islands
+from island_assets.inputs.cells import is_total
 from island_assets.inputs.problems import by_row, fail_on
 from island_assets.inputs.text import ROW, read_table
 from island_assets.settings import IslandSettings
@@ -24,6 +25,11 @@ def read_features(path: Path) -> pl.DataFrame:
     islands = cells.select("island", pl.col(*FEATURES).cast(pl.Float64, strict=False))
     unnamed = cells.filter(pl.col("island").is_null() | ~pl.col("island").is_first_distinct())
     problems = by_row(path, unnamed.select(ROW), lambda: "the island has no name, or that of an earlier row")
+    totals = pl.Series([is_total(name or "") for name in cells["island"]])
+    strays = cells.filter(totals | pl.all_horizontal(pl.col(*FEATURES).is_null())).select(ROW, "island")
+    problems += by_row(
+        path, strays, lambda name: f"{name!r} looks like a total, or has no feature; remove it"
+    )
     for name in FEATURES:
         sound = (islands[name].is_finite() & (islands[name] > 0)).fill_null(False)
         faults = cells.filter(~sound & cells[name].is_not_null()).select(

@@ -7,14 +7,13 @@ from pydantic import ValidationError
 
 from island_assets.errors import InputError
 from island_assets.inputs import limits
-from island_assets.inputs.cells import key
+from island_assets.inputs.cells import is_total
 from island_assets.inputs.problems import describe, fail_on, note
 from island_assets.inputs.text import ROW, read_table
 from island_assets.settings.files import TableLayout
 from island_assets.system import Unit, plants
 
 _NAMES = ("unit", "plant", "technology")
-_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "suma", "summe", "totale")
 
 
 def read_units(path: Path, layout: TableLayout | None = None) -> tuple[Unit, ...]:
@@ -44,7 +43,7 @@ def read_units(path: Path, layout: TableLayout | None = None) -> tuple[Unit, ...
         except ValidationError as error:
             problems += describe(error, Unit, where)
             continue
-        if key(unit.unit) in _TOTALS:
+        if is_total(unit.unit):
             problems.append(f"{where}: {unit.unit!r} looks like a total, not a unit; remove or rename it")
         if any(other.unit == unit.unit for other in units):
             problems.append(f"{where}: another row is also named {unit.unit}")
