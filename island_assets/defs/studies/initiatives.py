@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import dagster as dg
 
+from island_assets.defs.cases import record_cases
 from island_assets.defs.charts import saved_charts
 from island_assets.defs.inputs import ISLAND_PARTITIONS
 from island_assets.defs.resources import Progress, Workspace
@@ -77,11 +78,7 @@ def week_costs(
     island = context.partition_key
     solved = _steps(workspace, island).week_costs(progress.of)
     # Solving here what no backfill has solved lets one run do a whole island.
-    recorded = context.instance.get_materialized_partitions(week_solves.key)
-    for initiative, is_new in solved.initiatives.items():
-        key = dg.MultiPartitionKey({"island": island, "initiative": initiative})
-        if is_new or key not in recorded:
-            context.log_event(dg.AssetMaterialization(week_solves.key, partition=key))
+    record_cases(context.op_execution_context, week_solves.key, island, "initiative", solved.initiatives)
     return materialized(tables.WEEK_COSTS, solved.tables[tables.WEEK_COSTS], weeks_solved=solved.new_count)
 
 

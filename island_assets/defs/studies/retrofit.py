@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import dagster as dg
 import polars as pl
 
+from island_assets.defs.cases import record_cases
 from island_assets.defs.charts import saved_charts
 from island_assets.defs.inputs import ISLAND_PARTITIONS
 from island_assets.defs.resources import Progress, Workspace
@@ -44,11 +45,7 @@ def _simulated(
     steps = Steps(workspace.out_path, workspace.folder, island)
     with progress.of(f"{island}: simulating retrofits") as report:
         simulated = steps.simulate(report, [only] if only else None)
-    recorded = context.instance.get_materialized_partitions(retrofit_simulations.key)
-    for name, is_new in simulated.items():
-        key = dg.MultiPartitionKey({"island": island, "retrofit": name})
-        if is_new or key not in recorded:
-            context.log_event(dg.AssetMaterialization(retrofit_simulations.key, partition=key))
+    record_cases(context, retrofit_simulations.key, island, "retrofit", simulated)
     return steps
 
 
