@@ -1,4 +1,7 @@
-"""The Dagster code location. ISLAND_ASSETS_DATA and ISLAND_ASSETS_OUT choose its folders."""
+"""The Dagster code location.
+
+ISLAND_ASSETS_DATA and ISLAND_ASSETS_OUT choose its folders, and ISLAND_ASSETS_SCHEDULER a cluster.
+"""
 
 import os
 from pathlib import Path
@@ -14,6 +17,7 @@ from island_assets.defs.resources import Progress, Workspace
 _workspace = Workspace(
     data=str(Path(os.environ.get("ISLAND_ASSETS_DATA", EXAMPLE)).resolve()),
     out=str(Path(os.environ.get("ISLAND_ASSETS_OUT", "out")).resolve()),
+    scheduler=os.environ.get("ISLAND_ASSETS_SCHEDULER") or None,
 )
 
 defs = dg.Definitions.merge(

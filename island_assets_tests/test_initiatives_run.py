@@ -84,10 +84,10 @@ def test_only_what_changed_is_solved_again(run, data, out, solved):
 def test_an_interrupted_run_resumes(run, out, solved, monkeypatch):
     original = sweep.solve_record
 
-    def stop_at_the_third(period, settings):
+    def stop_at_the_third(period, solver):
         if len(solved) == 2:
             raise KeyboardInterrupt
-        return original(period, settings)
+        return original(period, solver)
 
     with monkeypatch.context() as patch:
         patch.setattr(sweep, "solve_record", stop_at_the_third)

@@ -22,6 +22,14 @@ Data = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The study folder. Default: the bundled example.")
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for results.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS",
+        envvar="ISLAND_ASSETS_SCHEDULER",
+        help="Solve on the Dask cluster with this scheduler, such as tcp://host:8786. Default: local cores.",
+    ),
+]
 _OUT = Path("out")
 
 
@@ -44,23 +52,28 @@ def run(
             metavar="INITIATIVE", help="Also publish this initiative's hourly dispatch. May be repeated."
         ),
     ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run the studies and publish their results to DuckDB."""
     from island_assets.cli.run import run_studies
 
     if full and data:
         raise InputError("--full is for the bundled example; a study folder sets its own size in study.toml")
-    run_studies(data or (FULL_EXAMPLE if full else EXAMPLE), out, study or [], island or [], dispatch or [])
+    data = data or (FULL_EXAMPLE if full else EXAMPLE)
+    run_studies(data, out, study or [], island or [], dispatch or [], scheduler or None)
 
 
 @app.command()
 def ui(
-    data: Data = None, out: Out = _OUT, port: Annotated[int, typer.Option(min=1, max=65535)] = 3000
+    data: Data = None,
+    out: Out = _OUT,
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 3000,
+    scheduler: Scheduler = None,
 ) -> None:
     """Serve the Dagster UI and its daemon on 127.0.0.1."""
     from island_assets.cli.instance import serve
 
-    serve(data or EXAMPLE, out, port)
+    serve(data or EXAMPLE, out, port, scheduler or None)
 
 
 @app.command()

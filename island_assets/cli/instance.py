@@ -11,6 +11,7 @@ import dagster as dg
 from filelock import FileLock
 
 from island_assets.bundle import DAGSTER_YAML
+from island_assets.compute import describe_cluster
 from island_assets.defs.partitions import sync_partitions
 from island_assets.defs.runs import fail_dead_runs
 from island_assets.errors import InputError
@@ -61,18 +62,21 @@ def open_instance(folder: StudyFolder, out: Path) -> dg.DagsterInstance:
     return instance
 
 
-def serve(data: Path, out: Path, port: int) -> None:
+def serve(data: Path, out: Path, port: int, scheduler: str | None) -> None:
     try:
         socket.create_server((_HOST, port)).close()
     except OSError as error:
         raise InputError(
             f"port {port} cannot be used ({os.strerror(error.errno or 0)}); choose another with --port"
         ) from None
+    if scheduler:
+        print(describe_cluster(scheduler))
     open_instance(StudyFolder(data), out).dispose()
     environment = os.environ | {
         "DAGSTER_HOME": str(_home(out)),
         "ISLAND_ASSETS_DATA": str(data.resolve()),
         "ISLAND_ASSETS_OUT": str(out.resolve()),
+        "ISLAND_ASSETS_SCHEDULER": scheduler or "",
     }
     command = [
         sys.executable,

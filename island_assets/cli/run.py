@@ -13,6 +13,7 @@ from rich.console import Console
 
 from island_assets.cli.check import make_plan
 from island_assets.cli.instance import open_instance
+from island_assets.compute import describe_cluster
 from island_assets.definitions import defs
 from island_assets.defs import database, inputs
 from island_assets.defs.resources import Progress, Workspace
@@ -113,17 +114,24 @@ def _history_errors(out: Path) -> Iterator[None]:
 
 
 def run_studies(
-    data: Path, out: Path, studies: Sequence[str], islands: Sequence[str], dispatch: Sequence[str]
+    data: Path,
+    out: Path,
+    studies: Sequence[str],
+    islands: Sequence[str],
+    dispatch: Sequence[str],
+    scheduler: str | None,
 ) -> None:
     began_s, folder = monotonic(), StudyFolder(data)
     console = Console()
     console.width = console.width if console.is_terminal else _LOG_WIDTH
+    if scheduler:
+        print(describe_cluster(scheduler))
     fingerprints = {name: freshness.fingerprint(folder, name) for name in islands or folder.routine_names()}
     plan = make_plan(folder, studies, islands)
     if not plan.studies:
         raise InputError(*plan.problems)
     ops = {initiatives.JOB: {"hourly_dispatch": {"config": {"also": list(dispatch)}}}}
-    workspace = Workspace(data=str(data.resolve()), out=str(out.resolve()))
+    workspace = Workspace(data=str(data.resolve()), out=str(out.resolve()), scheduler=scheduler)
     with _history_errors(out), open_instance(folder, out) as instance:
         runner = _Runner(instance, {"workspace": workspace, "progress": _ConsoleProgress(console)})
         done = [

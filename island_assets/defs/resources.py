@@ -17,10 +17,11 @@ from island_assets.warehouse.store import Store
 
 
 class Workspace(dg.ConfigurableResource):
-    """The study folder to read, and the folder that results go to."""
+    """The study folder to read, the folder that results go to, and the Dask scheduler, if any."""
 
     data: str
     out: str
+    scheduler: str | None = None
     _settings: StudySettings | None = PrivateAttr(default=None)
 
     @contextmanager

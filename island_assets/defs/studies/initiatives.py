@@ -182,7 +182,7 @@ def hourly_dispatch(
 
 
 def _steps(workspace: Workspace, island: str) -> steps.Steps:
-    return steps.Steps(workspace.out_path, island, workspace.folder.settings())
+    return steps.Steps(workspace.out_path, island, workspace.folder.settings(), workspace.scheduler)
 
 
 STUDY = Study(

@@ -57,9 +57,9 @@ class Solved:
 
 
 class Steps:
-    def __init__(self, out: Path, name: str, settings: StudySettings) -> None:
+    def __init__(self, out: Path, name: str, settings: StudySettings, scheduler: str | None = None) -> None:
         self._store, self._solves, self._settings = Store(out), Solves(out, name), settings
-        self._island = stored_island(self._store, name)
+        self._island, self._scheduler = stored_island(self._store, name), scheduler
 
     def _read(self, table: Table) -> pl.DataFrame:
         return self._store.read(table, self._island.name).drop("island")
@@ -71,7 +71,15 @@ class Steps:
 
     def _sweeper(self, reports: Reports, weeks: pl.DataFrame | None = None) -> Sweeper:
         weeks = self._read(REPRESENTATIVE_WEEKS) if weeks is None else weeks
-        return Sweeper(self._island, self._settings, self._read(INITIATIVES), weeks, self._solves, reports)
+        return Sweeper(
+            self._island,
+            self._settings,
+            self._read(INITIATIVES),
+            weeks,
+            self._solves,
+            reports,
+            self._scheduler,
+        )
 
     def _ranked(self, costs: pl.DataFrame, finance: Finance) -> pl.DataFrame:
         return ranked(self._read(INITIATIVES), self._read(REPRESENTATIVE_WEEKS), costs, finance)

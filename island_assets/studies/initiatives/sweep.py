@@ -1,12 +1,13 @@
-"""Solving many periods on all cores, keeping each result as it arrives."""
+"""Solving many periods on all cores or on a cluster, keeping each result as it arrives."""
 
 from collections.abc import Iterable
+from functools import partial
 from time import monotonic
 
 import polars as pl
-from joblib import Parallel, delayed
 
 from island_assets.commitment.problem import Period
+from island_assets.compute import map_unordered
 from island_assets.progress import Report, silent
 from island_assets.settings import Solver
 from island_assets.studies.initiatives.periods import Task
@@ -19,14 +20,16 @@ _SAVE_EVERY_S = 5.0
 _FEW = 24
 
 
-def _solve_all(periods: list[Period], solver: Solver, solves: Solves, report: Report) -> None:
-    workers = 1 if len(periods) <= _FEW and solver.method == "fast" else solver.workers or -1
-    parallel = Parallel(workers, return_as="generator_unordered")
+def _solve_all(
+    periods: list[Period], solver: Solver, solves: Solves, report: Report, scheduler: str | None
+) -> None:
+    workers = 1 if len(periods) <= _FEW and solver.method == "fast" else solver.workers
+    records = map_unordered(partial(solve_record, solver=solver), periods, workers, scheduler)
     batch: list[Record] = []
     saved = monotonic()
     report(0, len(periods))
     try:
-        for done, record in enumerate(parallel(delayed(solve_record)(p, solver) for p in periods), start=1):
+        for done, record in enumerate(records, start=1):
             batch.append(record)
             if monotonic() - saved > _SAVE_EVERY_S:
                 solves.add(batch)
@@ -34,9 +37,16 @@ def _solve_all(periods: list[Period], solver: Solver, solves: Solves, report: Re
             report(done, len(periods))
     finally:
         solves.add(batch)
+        records.close()
 
 
-def sweep(tasks: Iterable[Task], solver: Solver, solves: Solves, report: Report = silent) -> pl.DataFrame:
+def sweep(
+    tasks: Iterable[Task],
+    solver: Solver,
+    solves: Solves,
+    report: Report = silent,
+    scheduler: str | None = None,
+) -> pl.DataFrame:
     """Solve the tasks that have no sound stored solve, marking them `is_new`. One record for each task."""
     stored = set(solves.totals().filter(audit_findings="")["solve_key"])
     rows, missing = [], {}
@@ -47,7 +57,7 @@ def sweep(tasks: Iterable[Task], solver: Solver, solves: Solves, report: Report 
             missing[key] = task.period
     if missing:
         # Keys are in no order of difficulty, which keeps the estimate of time left honest.
-        _solve_all([missing[key] for key in sorted(missing)], solver, solves, report)
+        _solve_all([missing[key] for key in sorted(missing)], solver, solves, report, scheduler)
     schema = {"initiative": pl.String, "week": pl.Int64, "solve_key": pl.String, "is_new": pl.Boolean}
     index = pl.DataFrame(rows, schema=schema, orient="row")
     return index.join(solves.totals(), on="solve_key", how="left", maintain_order="left")

@@ -57,6 +57,7 @@ class Sweeper:
     weeks: pl.DataFrame
     solves: Solves
     reports: Reports
+    scheduler: str | None = None
 
     def only(self, ids: Collection[str]) -> "Sweeper":
         return replace(self, initiatives=self.initiatives.filter(pl.col("initiative").is_in(list(ids))))
@@ -76,7 +77,7 @@ class Sweeper:
         todo = tasks(replace(self.island, units=units), self.settings, self.initiatives, self.weeks)
         todo = (task for task in todo if wanted is None or (task.initiative, task.week) in wanted)
         with self.reports(f"{self.island.name}: {label}") as report:
-            records = sweep(todo, solver, self.solves, report)
+            records = sweep(todo, solver, self.solves, report, self.scheduler)
         # CO2 is added here, so that a change of its factors needs no solve unless carbon has a price.
         unit_mwh = records["unit_mwh"].list.to_array(len(units)).to_numpy()
         return records.with_columns(
