@@ -1,5 +1,6 @@
 """Small study folders, and the command line run on them."""
 
+import shutil
 import sys
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -8,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from island_assets.bundle import EXAMPLE
 from island_assets.cli import main
 from island_assets.warehouse.database import connect
 
@@ -53,6 +55,22 @@ def write_island(data, name="isle", series=None, units=UNITS, settings=None):
 def write_study(data, settings=SMALL_STUDY, **island):
     write_island(data, **island)
     (data / "study.toml").write_text(settings, encoding="utf-8")
+    return data
+
+
+ODD_NAME = "=Île $a_^$ <img src=x> & '島' {{7+7}}"
+
+
+def write_every_study(data):
+    """`isle` has a day of assumed data. The other island has nine days with a gap, and an odd name."""
+    settings = "[retrofit]\nseeds = [0]\n[storage_sizing]\ncost_rises = [0, 0.5]\ndivisions = 2\n"
+    settings += "[finance]\nwind_eur_per_kw = 1234\n[prototypes]\nrun = false\n"
+    every = "synthetic = true\n[storage_sizing]\nrenewable = 'wind'\n[retrofit]\nwind_kw = [0, 1000, 2000]\n"
+    write_study(data, SMALL_STUDY + settings, units=UNITS.replace("A,", "=1+1,"))
+    (data / "islands/isle/island.toml").write_text(every)
+    lines = series_csv(9 * 24).splitlines(keepends=True)
+    write_island(data, ODD_NAME, "".join(lines[:30] + lines[31:]), settings='studies = ["initiatives"]')
+    shutil.copy(EXAMPLE / "island_features.csv", data)
     return data
 
 

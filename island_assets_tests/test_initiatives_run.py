@@ -145,7 +145,7 @@ def test_workers_give_the_same_results(run, data, out):
 
 def test_partitions_solved_by_a_backfill_are_not_solved_again(run, data, out, solved):
     resources = {"workspace": Workspace(data=str(data), out=str(out)), "progress": Progress()}
-    assets = [asset for asset in defs.assets if dg.AssetKey("database") not in asset.keys]
+    assets = [asset for asset in defs.assets if "published" not in asset.group_names_by_key.values()]
     key = dg.MultiPartitionKey({"island": "isle", "initiative": "w1-p0-s1-d0-e0"})
     with open_instance(StudyFolder(data), out) as instance:
         for selection, partition in (

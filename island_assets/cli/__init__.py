@@ -54,7 +54,7 @@ def run(
     ] = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Run the studies and publish their results to DuckDB."""
+    """Run the studies and publish their results to DuckDB and report.html."""
     from island_assets.cli.run import run_studies
 
     if full and data:

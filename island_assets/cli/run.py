@@ -23,6 +23,7 @@ from island_assets.errors import InputError, SolveError, StoreError
 from island_assets.inputs import freshness
 from island_assets.inputs.folder import StudyFolder
 from island_assets.progress import Report, in_lines
+from island_assets.report import report_path
 from island_assets.terminal import printable
 from island_assets.warehouse.database import connect, database_path
 
@@ -147,11 +148,11 @@ def run_studies(
         for name, planned in plan.studies.items():
             if not studies and planned and name in fingerprints and all((s, name) in done for s in planned):
                 freshness.mark_published(out, name, fingerprints[name])
-        print(f"Solved {runner.weeks_solved:,} weeks; the run took {monotonic() - began_s:.0f} s.")
-        print(f"Results: {database_path(out)}")
         with connect(out) as connection:
             for study, island in done:
                 console.print("", study.summary(connection, island))
+        print(f"\nSolved {runner.weeks_solved:,} weeks; the run took {monotonic() - began_s:.0f} s.")
+        print(f"Report:   {report_path(out)}\nDatabase: {database_path(out)}")
     if runner.failures:
         raise SolveError("\n".join([*plan.problems, *runner.problems, *runner.failures]))
     if plan.problems or runner.problems:

@@ -7,26 +7,20 @@ from typing import TYPE_CHECKING
 import dagster as dg
 
 from island_assets.defs.resources import Workspace
-from island_assets.warehouse.files import atomic_path, safe_name
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from island_assets.report.figures import Drawing
 
 
 def saved_charts(
-    workspace: Workspace, partition: str, figures: Mapping[str, "Figure"]
+    workspace: Workspace, partition: str, drawings: Mapping[str, "Drawing"]
 ) -> dict[str, dg.MetadataValue]:
     """Write each to <out>/charts/<partition>/<name>.png, and return metadata for the UI."""
     # Matplotlib is slow to import, and every Dagster process loads the definitions.
-    from island_assets.report.figures import png
+    from island_assets.report.figures import saved_png
 
-    folder = workspace.out_path / "charts" / (safe_name(partition) if partition else "")
     metadata: dict[str, dg.MetadataValue] = {}
-    for name, figure in figures.items():
-        content = png(figure)
-        with atomic_path(folder / f"{name}.png") as path:
-            path.write_bytes(content)
-        metadata[name] = dg.MetadataValue.md(
-            f"![{name}](data:image/png;base64,{b64encode(content).decode()})"
-        )
+    for name, drawing in drawings.items():
+        content = b64encode(saved_png(workspace.out_path, partition, name, drawing)).decode()
+        metadata[name] = dg.MetadataValue.md(f"![{name}](data:image/png;base64,{content})")
     return metadata

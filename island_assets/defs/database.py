@@ -1,4 +1,4 @@
-"""The asset that publishes every table."""
+"""The assets that publish every table, and the report."""
 
 from pathlib import Path
 
@@ -46,6 +46,17 @@ def database(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mate
     return dg.MaterializeResult(metadata={"path": path, "rows": dg.MetadataValue.json(rows)})
 
 
+@dg.asset(deps=[database], group_name="published", kinds={"html"})
+def report(workspace: Workspace) -> dg.MaterializeResult:
+    """report.html: the answers, charts, assumptions and warnings in one file, from the published database."""
+    # Matplotlib is slow to import, and every Dagster process loads the definitions.
+    from island_assets.report.document import write_report
+
+    return dg.MaterializeResult(metadata={"path": dg.MetadataValue.path(write_report(workspace.out_path))})
+
+
 # Clustering is quick, and depends on the top of the folder alone, as this job does.
-PUBLISH = dg.define_asset_job(JOB, [prototypes, database], description="Publish the tables to DuckDB")
-DEFINITIONS = dg.Definitions(assets=[prototypes, database], jobs=[PUBLISH])
+PUBLISH = dg.define_asset_job(
+    JOB, [prototypes, database, report], description="Publish the database and the report"
+)
+DEFINITIONS = dg.Definitions(assets=[prototypes, database, report], jobs=[PUBLISH])

@@ -1,6 +1,7 @@
 """Assets that cluster islands. They belong to the study folder as a whole."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import dagster as dg
 
@@ -12,11 +13,12 @@ from island_assets.selection.prototypes import CLUSTER_ERRORS, ISLAND_CLUSTERS, 
 
 @dg.multi_asset(specs=[dg.AssetSpec(**described(table)) for table in TABLES], group_name="prototypes")
 def prototypes(workspace: Workspace) -> Iterator[dg.MaterializeResult]:
-    from island_assets.report.prototypes import error_curve, principal_components
+    from island_assets.report.prototypes_charts import error_curve, principal_components
 
     folder, store = workspace.folder, workspace.store()
     used = {"prototypes": folder.prototype_settings().model_dump(), "files": folder.file_hashes()}
     charts = {ISLAND_CLUSTERS: principal_components, CLUSTER_ERRORS: error_curve}
     for table, frame in cluster_tables(folder).items():
-        figures = {table.name: charts[table](frame)} if len(frame) else {}
-        yield materialized(table, store.write(table, "", frame, used), **saved_charts(workspace, "", figures))
+        stored = store.write(table, "", frame, used)
+        figures = {table.name: partial(charts[table], stored)} if len(stored) else {}
+        yield materialized(table, stored, **saved_charts(workspace, "", figures))

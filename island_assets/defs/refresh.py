@@ -38,11 +38,11 @@ def _by_island(definitions: dg.Definitions) -> list[dg.AssetKey]:
     ]
 
 
-_ALWAYS = [*_by_island(inputs.DEFINITIONS), *prototypes.keys, database.database.key]
+_ALWAYS = [*_by_island(inputs.DEFINITIONS), *prototypes.keys, database.database.key, database.report.key]
 _refresh_island = dg.define_asset_job(
     JOB,
     [*_ALWAYS, *(key for study in STUDIES for key in _by_island(study.definitions))],
-    description="Everything for one island, from its files to DuckDB",
+    description="Everything for one island, from its files to DuckDB and the report",
 )
 
 

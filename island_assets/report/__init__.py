@@ -1,1 +1,7 @@
-"""Charts, drawn from the studies' tables."""
+"""Charts, and the report. A module here that defines a CHAPTER adds it to the report: see parts.py."""
+
+from pathlib import Path
+
+
+def report_path(out: Path) -> Path:
+    return out / "report.html"

@@ -1,36 +1,55 @@
-"""Charts of the clustering of islands."""
+"""The report's chapter on clusters of islands."""
+
+from collections.abc import Iterator
+from functools import partial
 
 import polars as pl
-from matplotlib.figure import Figure
+from duckdb import DuckDBPyConnection
 
-from island_assets.report.figures import COLOURS, new_figure, plain
-
-
-def error_curve(errors: pl.DataFrame) -> Figure:
-    figure, (ax,) = new_figure("Quantisation error against the number of clusters")
-    chosen = errors.filter("is_chosen")
-    ax.plot(errors["clusters"], errors["error"], marker=".")
-    ax.scatter(chosen["clusters"], chosen["error"], s=70, color=COLOURS[3], zorder=3, label="Chosen")
-    ax.set(
-        xlabel="Clusters",
-        ylabel="Sum of squared distances, scaled features",
-        xticks=errors["clusters"].to_list(),
-    )
-    ax.set_ylim(bottom=0)
-    ax.legend(frameon=False)
-    return figure
+from island_assets.report.parts import Chapter, Chart, Grid, Section
+from island_assets.report.prototypes_charts import error_curve, principal_components
+from island_assets.selection.prototypes import CLUSTER_ERRORS, ISLAND_CLUSTERS, TABLES
+from island_assets.warehouse.database import read_part
 
 
-def principal_components(clusters: pl.DataFrame) -> Figure:
-    figure, (ax,) = new_figure("Islands by their first two principal components")
-    fitted = clusters.filter("is_fitted")
-    for cluster, prototype, x, y in (
-        fitted.filter("is_prototype").sort("cluster").select("cluster", "island", "pc1", "pc2").rows()
-    ):
-        members, colour = fitted.filter(cluster=cluster), COLOURS[(cluster - 1) % len(COLOURS)]
-        ax.scatter(members["pc1"], members["pc2"], s=18, color=colour, alpha=0.7, linewidths=0)
-        label = f"{cluster}: {plain(prototype)} ({len(members)} islands)"
-        ax.scatter(x, y, s=170, marker="*", color=colour, edgecolors="black", zorder=3, label=label)
-    ax.set(xlabel="First component", ylabel="Second component")
-    figure.legend(loc="outside lower center", ncols=2, frameon=False, title="Prototypes")
-    return figure
+def _prototypes(clusters: pl.DataFrame) -> Grid:
+    counted = clusters.with_columns(members=pl.col("is_fitted").sum().over("cluster"))
+    columns = "cluster", "island", "members", "demand_gwh", "peak_mw", "population"
+    rows = [
+        (
+            str(cluster),
+            island,
+            *("" if v is None else f"{v:,.{0 if v >= 100 or v % 1 == 0 else 1}f}" for v in figures),
+        )
+        for cluster, island, *figures in counted.filter("is_prototype").sort("cluster").select(columns).rows()
+    ]
+    headers = ("Cluster", "Prototype", "Islands", "Demand, GWh a year", "Peak, MW", "Population")
+    return Grid("The prototypes", headers, rows, f"Clustered by {clusters['features_used'][0]}.")
+
+
+def _sections(connection: DuckDBPyConnection) -> Iterator[Section]:
+    clusters, errors = (read_part(connection, table) for table in (ISLAND_CLUSTERS, CLUSTER_ERRORS))
+    if len(clusters) and len(errors):
+        charts = [
+            Chart(
+                ISLAND_CLUSTERS.name,
+                partial(principal_components, clusters),
+                "Islands that lie close together are alike. A star marks each cluster's prototype.",
+            ),
+            Chart(
+                CLUSTER_ERRORS.name,
+                partial(error_curve, errors),
+                "How much of the difference between islands is left within the clusters.",
+            ),
+        ]
+        yield Section("", charts=charts, grids=[_prototypes(clusters)])
+
+
+CHAPTER = Chapter(
+    "Clusters of islands",
+    "Islands are grouped by their headline figures. The real island nearest each group's centre is its "
+    "prototype, and can stand for the others.",
+    order=20,
+    tables=TABLES,
+    sections=_sections,
+)

@@ -1,104 +1,137 @@
-"""Charts of the retrofit study, after Figures 6 to 9 of the Suðuroy paper."""
+"""The report's chapter on retrofits."""
 
-from typing import Any, get_args
+from typing import Any
 
-import numpy as np
 import polars as pl
-from matplotlib.figure import Figure
+from duckdb import DuckDBPyConnection
 
-from island_assets.report.figures import COLOURS, new_figure
-from island_assets.settings.retrofit import BASE, RetrofitName
+from island_assets.finance import YEAR_H
+from island_assets.report.parts import Chapter, Grid, Section, captioned, for_each
+from island_assets.report.retrofit_charts import charts
+from island_assets.report.wording import amount, euros, listed, thousands
+from island_assets.settings.retrofit import BASE
+from island_assets.studies.retrofit.checks import breaches
+from island_assets.studies.retrofit.summary import wind_limit
+from island_assets.studies.retrofit.tables import RETROFIT_DURATION, RETROFIT_LIMITS, RETROFIT_RESULTS, TABLES
+from island_assets.warehouse.database import read_part
 
-_COLOUR = dict(zip(get_args(RetrofitName), (COLOURS[6], *COLOURS[:5]), strict=True))
-_WIND = "Wind added, kW"
-_SOURCES = {
-    "existing_mwh": ("Existing renewables", COLOURS[5]),
-    "wind_mwh": ("Added wind", COLOURS[2]),
-    "turbine_mwh": ("Pumped hydro", COLOURS[0]),
-    "thermal_mwh": ("Thermal", "#999999"),
+_BUILT = {
+    "wind_kw": "wind",
+    "pump_kw": "pumps",
+    "turbine_kw": "pumped hydro turbines",
+    "short_term_kw": "short-term storage",
+}
+_CAPTIONS = {
+    "retrofit_best": "Where the energy comes from, and the net benefit, with the best retrofit at each size.",
+    "retrofit_benefit": "What each retrofit adds to building the same wind alone.",
+    "retrofit_reserve": "The spinning reserve that the wind calls for.",
+    "retrofit_duration": "For how much of the time the thermal units give at least each output.",
 }
 
 
-def _figure(results: pl.DataFrame, title: str, rows: int = 1) -> tuple[Figure, list[Any]]:
-    return new_figure(f"{results['island'][0]}: {title}", rows, synthetic=bool(results["synthetic"][0]))
+def _builds(row: dict[str, Any]) -> str:
+    return listed([f"{amount(row[kw] / 1000, 'MW')} of {name}" for kw, name in _BUILT.items() if row[kw]])
 
 
-def _legend(ax: Any, title: str | None = None) -> None:
-    ax.legend(title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-
-
-def _lines(ax: Any, results: pl.DataFrame, column: str, per: float = 1.0) -> None:
-    """A line for each retrofit, in a band from the lowest seed to the highest."""
-    for (name,), rows in results.group_by("retrofit", maintain_order=True):
-        mean, low, high = (rows[column + end] / per for end in ("", "_low", "_high"))
-        ax.plot(rows["wind_kw"], mean, marker="o", markersize=3, color=_COLOUR[name], label=name)
-        ax.fill_between(rows["wind_kw"], low, high, color=_COLOUR[name], alpha=0.15, linewidth=0)
-    ax.set_xlabel(_WIND)
-    _legend(ax, "Bands: range\nover seeds")
-
-
-def _reserve(results: pl.DataFrame) -> Figure:
-    figure, (ax,) = _figure(results, "regulating reserve")
-    # Short-term storage changes who holds the reserve, not how much is needed.
-    routing = pl.col("retrofit").str.strip_suffix("-B").replace("B", BASE)
-    _lines(ax, results.filter(pl.struct(routing, "wind_kw").is_first_distinct()), "spinning_reserve_kw")
-    ax.set(ylabel="Spinning reserve setting, kW", ylim=(0, None))
-    return figure
-
-
-def _duration(results: pl.DataFrame, curves: pl.DataFrame) -> Figure:
-    figure, (ax,) = _figure(results, "duration of thermal output")
-    sizes = results["wind_kw"].unique().sort()
-    leanest = results.filter(wind_kw=sizes[-1]).sort("diesel_share")["retrofit"][0]
-    cases = {
-        (name, kw): style
-        for name in (BASE, leanest)
-        for kw, style in ((sizes[len(sizes) // 2], "--"), (sizes[-1], "-"))
+def _answer(results: pl.DataFrame) -> tuple[list[str], dict[str, str], list[str]]:
+    """The headline, key figures and caveats. A case whose ramps fail is not recommended."""
+    paying = results.filter(pl.col("net_benefit") > 0, pl.sum_horizontal(*_BUILT) > 0)
+    paying = paying.sort("net_benefit", descending=True)
+    if paying.is_empty():
+        return (
+            ["Nothing pays: no size of wind, with or without a retrofit, saves more than it costs."],
+            {},
+            [],
+        )
+    sound, richest = paying.filter("ramps_hold"), paying.row(0, named=True)
+    too_fast = (
+        f"With {_builds(richest)} the net benefit would be {euros(richest['net_benefit'])} a year, but the "
+        "units could not follow the fastest changes, and load would be shed."
+    )
+    if sound.is_empty():
+        return ["No case both pays and keeps within the units' ramps.", too_fast], {}, []
+    best = sound.row(0, named=True)
+    cost_eur = best["wind_cost_eur"] + best["retrofit_cost_eur"]
+    retrofit = (
+        "It needs no retrofit." if best["retrofit"] == BASE else f"That is retrofit {best['retrofit']}."
+    )
+    headline = [
+        f"For the highest net benefit that the grid can take, build {_builds(best)}.",
+        f"{retrofit} Its capital and upkeep cost {euros(cost_eur)} a year. After "
+        f"these and the cost of integration it gains {euros(best['net_benefit'])} a year: from "
+        f"{euros(best['net_benefit_low'])} to {euros(best['net_benefit_high'])} over {best['seeds']} "
+        f"simulated years. Thermal units then meet {best['diesel_share']:.0%} of demand.",
+        *([] if richest["ramps_hold"] else [too_fast]),
+    ]
+    figures = {
+        "Cost a year": euros(cost_eur),
+        "Fuel saved a year": euros(best["fuel_saving_eur"]),
+        "Net benefit a year": euros(best["net_benefit"]),
     }
-    for (name, kw), style in ({(BASE, 0.0): ":"} | cases).items():
-        curve = curves.filter(retrofit=name, wind_kw=kw)
-        label = f"{name}, {kw:,.0f} kW"
-        ax.plot(100 * curve["time_share"], curve["thermal_kw"], style, color=_COLOUR[name], label=label)
-    ax.set(xlabel="Share of the time, %", ylabel="Thermal output, kW")
-    _legend(ax)
-    return figure
-
-
-def _benefit(results: pl.DataFrame) -> Figure:
-    figure, (ax,) = _figure(results, "retrofit benefit")
-    _lines(ax, results, "retrofit_benefit", per=1000)
-    ax.set_ylabel("Net benefit over Base, kEUR a year")
-    return figure
-
-
-def _best(results: pl.DataFrame) -> Figure:
-    figure, (shares, benefit) = _figure(results, "the best retrofit at each size", rows=2)
-    best = results.filter("is_best").sort("wind_kw")
-    places, bottom = np.arange(len(best)), np.zeros(len(best))
-    for column, (label, colour) in _SOURCES.items():
-        percent = (100 * best[column] / best["demand_mwh"]).to_numpy()
-        if percent.any():
-            shares.bar(places, percent, bottom=bottom, color=colour, label=label)
-        bottom = bottom + percent
-    shares.set_ylabel("Share of demand, %")
-    _legend(shares)
-    mean, low, high = (best[f"net_benefit{end}"].to_numpy() / 1000 for end in ("", "_low", "_high"))
-    colours = [_COLOUR[name] for name in best["retrofit"]]
-    benefit.bar(places, mean, yerr=np.abs([mean - low, high - mean]), color=colours, capsize=3)
-    benefit.set_ylabel("Net benefit, kEUR a year")
-    cases = best.select("wind_kw", "retrofit", "ramps_hold").rows()
-    labels = [f"{kw:,.0f}\n{name}" + ("" if hold else "\nramps fail") for kw, name, hold in cases]
-    for ax in (shares, benefit):
-        ax.set_xticks(places, labels, fontsize=7)
-        ax.set_xlabel(_WIND)
-    return figure
-
-
-def charts(results: pl.DataFrame, curves: pl.DataFrame) -> dict[str, Figure]:
-    """From one island's rows of retrofit_results and retrofit_duration."""
-    return {
-        "retrofit_reserve": _reserve(results),
-        "retrofit_duration": _duration(results, curves),
-        "retrofit_benefit": _benefit(results),
-        "retrofit_best": _best(results),
+    doubts = {
+        "This is the most wind that was studied: more may gain more.": best["wind_kw"]
+        == results["wind_kw"].max(),
+        "In some simulated years it loses money.": best["net_benefit_low"] <= 0,
+        "The next best case lies within its range.": len(sound) > 1
+        and sound["net_benefit_high"][1] >= best["net_benefit_low"],
+        f"The year is scaled up from {best['simulated_h']:,} h of data.": best["simulated_h"] < 0.9 * YEAR_H,
     }
+    return headline, figures, [text for text, holds in doubts.items() if holds]
+
+
+def _grid(results: pl.DataFrame, limits: pl.DataFrame) -> Grid:
+    rows = [
+        (
+            f"{row['wind_kw']:,.0f}",
+            row["retrofit"],
+            f"{row['diesel_share']:.1%}",
+            f"{row['curtailed_mwh']:,.0f}",
+            thousands(row["net_benefit"]),
+            f"{thousands(row['net_benefit_low'])} to {thousands(row['net_benefit_high'])}",
+            "hold" if row["ramps_hold"] else "fail",
+        )
+        for row in results.filter("is_best").sort("wind_kw").iter_rows(named=True)
+    ]
+    headers = (
+        "Wind, kW",
+        "Retrofit",
+        "Thermal share",
+        "Curtailed, MWh",
+        "Benefit, k€ a year",
+        "Range",
+        "Ramps",
+    )
+    note = f"The most wind that the ramps allow, in kW: {'; '.join(map(wind_limit, limits.to_dicts()))}."
+    return Grid("The best retrofit at each size of wind", headers, rows, note)
+
+
+def _section(connection: DuckDBPyConnection, island: str) -> Section:
+    results, limits, curves = (
+        read_part(connection, table, island)
+        for table in (RETROFIT_RESULTS, RETROFIT_LIMITS, RETROFIT_DURATION)
+    )
+    first = results.row(0, named=True)
+    notes = {"generated": "Generated at the fast step, not measured", "assumed": "Assumed for the grid"}
+    return Section(
+        island,
+        *_answer(results),
+        synthetic=first["synthetic"],
+        charts=captioned(charts(results, curves), _CAPTIONS),
+        grids=[_grid(results, limits)],
+        warnings=[
+            *breaches(results),
+            *(f"{text}: {first[column]}" for column, text in notes.items() if first[column]),
+            *first["file_notes"].splitlines(),
+        ],
+    )
+
+
+CHAPTER = Chapter(
+    "Wind and retrofits",
+    "How much wind can the grid take, and which retrofit pays? A year is simulated at steps of minutes and "
+    "seconds. Base is wind alone. A1 adds pumped hydro that takes all the added wind, and A2 pumped hydro "
+    "that takes its peaks. B adds short-term storage that holds the spinning reserve.",
+    order=50,
+    tables=TABLES,
+    sections=for_each(RETROFIT_RESULTS, _section),
+)

@@ -1,81 +1,106 @@
-"""Charts of the storage cost study, drawn from one island's rows of `storage_costs`."""
+"""The report's chapter on the cost of storage."""
 
 from typing import Any
 
-import numpy as np
 import polars as pl
-from matplotlib.figure import Figure
+from duckdb import DuckDBPyConnection
 
-from island_assets.report.figures import COLOURS, new_figure, plain
-from island_assets.studies.storage_cost.model import COMPONENTS
-from island_assets.studies.storage_cost.tables import POINT
+from island_assets.report.parts import Chapter, Grid, Section, captioned, for_each
+from island_assets.report.published import published_island, used_settings
+from island_assets.report.storage_cost_charts import cost_charts
+from island_assets.report.wording import amount, euros
+from island_assets.studies.storage_cost import checks
+from island_assets.studies.storage_cost.tables import STORAGE_COSTS, STORAGE_TECHNOLOGIES, TABLES
+from island_assets.warehouse.database import read_part
 
-_AXES = {
-    "contribution": ("Share of demand through storage", "{:.0%} of demand"),
-    "autonomy_h": ("Autonomy, h", "{:g} h"),
-    "input_eur_per_kwh": ("Input price, EUR/kWh", "input at {:g} EUR/kWh"),
+_NAMES = {
+    "phs": "pumped hydro",
+    "caes": "compressed air",
+    "lead_acid": "lead-acid",
+    "nas": "sodium-sulphur",
+    "lithium_ion": "lithium-ion",
+    "regenesys": "Regenesys flow battery",
+}
+_CAPTIONS = {
+    "storage_cost_components": "What makes up the cost of each kWh delivered, and the cheapest technology "
+    "for each duty. Autonomy is how long a full store lasts.",
+    "storage_cost_sweeps": "The cost as each condition changes and the others are held.",
 }
 
 
-def _holding(costs: pl.DataFrame, *held: str) -> tuple[pl.DataFrame, str]:
-    """The rows that have the reference point's value of each held column, and those values in words."""
-    reference = costs.filter("is_reference").row(0, named=True)
-    words = ", ".join(_AXES[name][1].format(reference[name]) for name in held)
-    return costs.filter(**{name: reference[name] for name in held}), words
+def _name(row: dict[str, Any]) -> str:
+    return _NAMES.get(row["technology"], row["technology"])
 
 
-def _colours(costs: pl.DataFrame) -> dict[str, str]:
-    return {name: COLOURS[k % len(COLOURS)] for k, name in enumerate(sorted(set(costs["technology"])))}
+def _range(row: dict[str, Any]) -> str:
+    return f"{row['cost_low_eur_per_kwh']:.3f} to {row['cost_high_eur_per_kwh']:.3f}"
 
 
-def _components(ax: Any, costs: pl.DataFrame) -> None:
-    rows, words = _holding(costs, *POINT)
-    rows = rows.sort("cost_eur_per_kwh", descending=True)
-    names, left = [plain(name) for name in rows["technology"]], np.zeros(len(rows))
-    for component, colour in zip(COMPONENTS, COLOURS, strict=False):
-        if (part := rows[f"{component}_eur_per_kwh"].to_numpy()).any():
-            ax.barh(names, part, left=left, color=colour, label=component)
-            left = left + part
-    ax.hlines(names, rows["cost_low_eur_per_kwh"], rows["cost_high_eur_per_kwh"], "k", label="low to high")
-    ax.axvline(rows["thermal_eur_per_kwh"][0], color="k", linestyle="--", linewidth=1, label="thermal")
-    ax.set(title=words, xlabel="Cost, EUR/kWh")
-    ax.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=4, frameon=False)
+def _headline(best: dict[str, Any]) -> list[str]:
+    thermal = f"thermal energy at €{best['thermal_eur_per_kwh']:.3f}"
+    cost = f"{_name(best)}, at €{best['cost_eur_per_kwh']:.3f} a kWh"
+    return [
+        f"The cheapest storage is {cost}, which beats {thermal}."
+        if best["margin_eur_per_kwh"] > 0
+        else f"No storage beats {thermal} a kWh. The cheapest is {cost}.",
+        f"To carry {best['contribution']:.0%} of demand and last {best['autonomy_h']:g} h, it needs "
+        f"{amount(best['energy_mwh'], 'MWh')} and {amount(best['power_mw'], 'MW')}, and costs "
+        f"{euros(best['investment_eur'])}. It is charged at €{best['input_eur_per_kwh']:g} a kWh. From its "
+        f"best figures to its worst, a kWh costs €{_range(best)}.",
+    ]
 
 
-def _cheapest(ax: Any, costs: pl.DataFrame) -> None:
-    rows, words = _holding(costs, "input_eur_per_kwh")
-    shares, hours, colours = (
-        sorted(set(rows["contribution"])),
-        sorted(set(rows["autonomy_h"])),
-        _colours(rows),
+def _caveats(best: dict[str, Any], rivals: int) -> list[str]:
+    found = []
+    if rivals and not best["is_clearly_cheapest"]:
+        found.append("The technologies' ranges overlap, so quotes could change the order.")
+    if best["cost_low_eur_per_kwh"] < best["thermal_eur_per_kwh"] < best["cost_high_eur_per_kwh"]:
+        found.append("The thermal cost lies within its range, so quotes could change whether storage pays.")
+    return found
+
+
+def _grid(reference: pl.DataFrame, sources: pl.DataFrame) -> Grid:
+    rows = [
+        (
+            _name(row) if _name(row) == row["technology"] else f"{_name(row)} ({row['technology']})",
+            amount(row["energy_mwh"], "MWh"),
+            amount(row["power_mw"], "MW"),
+            euros(row["investment_eur"]),
+            f"{row['cost_eur_per_kwh']:.3f}",
+            _range(row),
+            f"{row['margin_eur_per_kwh']:+z.3f}",
+        )
+        for row in reference.iter_rows(named=True)
+    ]
+    headers = ("Technology", "Energy", "Power", "Cost", "€/kWh", "Range", "Margin over thermal")
+    cited = sources.drop_nulls("source").group_by("source", maintain_order=True).agg("technology").rows()
+    note = " ".join(f"{', '.join(names)}: {source.rstrip('.')}." for source, names in cited)
+    return Grid("Each technology, for the same duty", headers, rows, note)
+
+
+def _section(connection: DuckDBPyConnection, island: str) -> Section:
+    costs = read_part(connection, STORAGE_COSTS, island)
+    reference = costs.filter("is_reference").sort("cost_eur_per_kwh")
+    best, settings = reference.row(0, named=True), used_settings(connection, island, STORAGE_COSTS)
+    return Section(
+        island,
+        _headline(best),
+        caveats=_caveats(best, len(reference) - 1),
+        synthetic=best["synthetic"],
+        charts=captioned(cost_charts(costs), _CAPTIONS),
+        grids=[_grid(reference, read_part(connection, STORAGE_TECHNOLOGIES, island))],
+        warnings=[
+            *checks.notices(published_island(connection, island), settings),
+            *checks.outside_range(costs),
+        ],
     )
-    for row in rows.filter("is_cheapest").iter_rows(named=True):
-        x, y = hours.index(row["autonomy_h"]), shares.index(row["contribution"])
-        ax.bar(x, 0.96, 0.98, y - 0.48, color=colours[row["technology"]], alpha=0.35)
-        label = f"{plain(row['technology'])}\n{row['cost_eur_per_kwh']:.3f}"
-        ax.text(x, y, label, ha="center", va="center", fontsize="small")
-    ax.set_xticks(range(len(hours)), [f"{h:g}" for h in hours])
-    ax.set_yticks(range(len(shares)), [f"{share:.0%}" for share in shares])
-    ax.set(title=f"Cheapest, {words}", xlabel=_AXES["autonomy_h"][0], ylabel=_AXES["contribution"][0])
-    ax.grid(visible=False)
 
 
-def _sweep(ax: Any, costs: pl.DataFrame, swept: str) -> None:
-    rows, words = _holding(costs, *(name for name in POINT if name != swept))
-    for name, colour in _colours(rows).items():
-        line = rows.filter(technology=name).sort(swept)
-        ax.plot(line[swept], line["cost_eur_per_kwh"], "o-", color=colour, markersize=4, label=plain(name))
-    ax.axhline(rows["thermal_eur_per_kwh"][0], color="k", linestyle="--", linewidth=1, label="thermal")
-    ax.set(title=words, xlabel=_AXES[swept][0], ylabel="Cost, EUR/kWh", ylim=(0, None))
-
-
-def cost_charts(costs: pl.DataFrame) -> dict[str, Figure]:
-    island, synthetic = costs["island"][0], costs["synthetic"][0]
-    parts, (left, right) = new_figure(f"{island}: cost of stored energy", 1, 2, synthetic=synthetic)
-    _components(left, costs)
-    _cheapest(right, costs)
-    sweeps, axes = new_figure(f"{island}: what moves the cost of stored energy", 1, 3, synthetic=synthetic)
-    for ax, swept in zip(axes, POINT, strict=True):
-        _sweep(ax, costs, swept)
-    sweeps.legend(*axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
-    return {"storage_cost_components": parts, "storage_cost_sweeps": sweeps}
+CHAPTER = Chapter(
+    "Storage cost",
+    "Which storage technology delivers energy most cheaply? The cost of a kWh covers building, maintaining, "
+    "replacing and charging the store over the project's life.",
+    order=40,
+    tables=TABLES,
+    sections=for_each(STORAGE_COSTS, _section),
+)

@@ -1,84 +1,99 @@
-"""Charts of the storage sizing study, drawn from one island's rows of its tables."""
+"""The report's chapter on storage sizing."""
 
 from typing import Any
 
-import numpy as np
 import polars as pl
-from matplotlib.figure import Figure
+from duckdb import DuckDBPyConnection
 
-from island_assets.report.figures import COLOURS, new_figure, plain
+from island_assets.report.parts import Chapter, Grid, Section, captioned, for_each
+from island_assets.report.published import published_island, used_settings
+from island_assets.report.storage_sizing_charts import charts
+from island_assets.report.wording import amount, euros
+from island_assets.settings.storage_sizing import StorageSizing
+from island_assets.studies.storage_sizing import checks, tables
+from island_assets.warehouse.database import read_part
 
-_BASES = (("real_", "real days"), ("", "scenarios"))
+_SOURCES = {"wave": "wave", "wind": "wind", "pv": "solar PV"}
+# A smaller saving would show as 0.00%.
+_LEAST_SAVING = 0.00005
+_CAPTIONS = {
+    "storage_sizing": "The best size, and its saving. Penetration is the farm's rating, and minimum load "
+    "that of the diesel plant, both as a share of peak demand.",
+    "sizing_technologies": "The best size at each technology's own prices, and whether it is built in that "
+    "size.",
+    "sizing_scenarios": "The real days, and the scenarios that stand for them.",
+    "wave_power": "The sea, and what the converters make of it.",
+}
 
 
-def wave_chart(matrix: pl.DataFrame, wave_power: pl.DataFrame) -> Figure:
-    title = f"{matrix['island'][0]}: wave output"
-    figure, (left, right) = new_figure(title, 1, 2, synthetic=wave_power["synthetic"][0])
-    periods_s, heights_m = (matrix[name].unique().sort() for name in ("period_s", "hs_m"))
-    power_kw = matrix.sort("hs_m", "period_s")["power_kw"].to_numpy().reshape(len(heights_m), -1)
-    figure.colorbar(left.pcolormesh(periods_s, heights_m, power_kw, cmap="Blues"), label="One device, kW")
-    left.plot(wave_power["period_s"], wave_power["hs_m"], ".", color=COLOURS[3], markersize=1, alpha=0.4)
-    kind = matrix["period_kind"][0].capitalize()
-    left.set(title="Power matrix, and each hour's sea", xlabel=f"{kind}, s", ylabel="Hs, m")
-    array_mw = wave_power["array_mw"].drop_nulls().sort(descending=True)
-    right.plot(np.linspace(0, 100, len(array_mw)), array_mw)
-    title = f"Capacity factor {wave_power['wave_cf'].to_frame().mean().item():.0%}"
-    right.set(title=title, xlabel="Share of hours, %", ylabel="One array, MW", ylim=(0, None))
-    return figure
-
-
-def scenario_chart(days: pl.DataFrame, scenarios: pl.DataFrame, profiles: pl.DataFrame) -> Figure:
-    title = f"{days['island'][0]}: {len(days):,} real days and {len(scenarios)} scenarios"
-    figure, (ax, right) = new_figure(title, 1, 2, synthetic=days["synthetic"][0])
-    ax.scatter(days["energy_penetration"], days["correlation"].fill_null(0), 8, label="real day")
-    ax.scatter(
-        scenarios["energy_penetration"],
-        scenarios["correlation"].fill_null(0),
-        300 * scenarios["probability"].to_numpy() / scenarios["probability"].to_numpy().max(),
-        alpha=0.6,
-        label="scenario; its area is its probability",
+def _case(row: dict[str, Any]) -> str:
+    return (
+        f"a {_SOURCES[row['renewable']]} farm of {amount(row['farm_mw'], 'MW')} and diesel that cannot go "
+        f"below {row['diesel_min_share']:.0%} of the peak"
     )
-    ax.set(
-        xlabel=f"Energy penetration of {days['renewable'][0]} rated at the peak",
-        ylabel="Correlation with demand (0 if none)",
+
+
+def _headline(sizing: pl.DataFrame, settings: StorageSizing) -> list[str]:
+    prices = f"{euros(settings.energy_eur_per_kwh)} a kWh and {euros(settings.power_eur_per_kw)} a kW"
+    paying = sizing.filter(pl.col("real_saving") >= _LEAST_SAVING).sort("real_saving", descending=True)
+    if paying.is_empty():
+        return [
+            f"Storage does not pay beside {_SOURCES[sizing['renewable'][0]]} power and diesel.",
+            f"At {prices}, it costs more than the diesel that it saves in each of the {len(sizing)} cases "
+            "studied.",
+        ]
+    best = paying.row(0, named=True)
+    size = f"{amount(best['real_energy_mwh'], 'MWh')} and {amount(best['real_power_mw'], 'MW')}"
+    return [
+        f"With {_case(best)}, build {size} of storage.",
+        f"At {prices} it costs {euros(best['real_investment_eur'])}. After paying for it, the cost of energy "
+        f"falls by {best['real_saving']:.2%}, from €{best['real_cost_without_storage_per_mwh']:.1f} to "
+        f"€{best['real_cost_with_storage_per_mwh']:.1f} a MWh. Storage pays in {len(paying)} of the "
+        f"{len(sizing)} cases studied, and most in this one. The farm is taken as given.",
+    ]
+
+
+def _sizes(sizing: pl.DataFrame) -> Grid:
+    rows = [
+        (
+            amount(row["farm_mw"], "MW"),
+            f"{row['diesel_min_share']:.0%}",
+            amount(row["real_energy_mwh"], "MWh"),
+            amount(row["real_power_mw"], "MW"),
+            euros(row["real_investment_eur"]),
+            f"{row['real_cost_without_storage_per_mwh']:.1f}",
+            f"{row['real_cost_with_storage_per_mwh']:.1f}",
+            f"{row['real_saving']:z.2%}",
+        )
+        for row in sizing.iter_rows(named=True)
+    ]
+    headers = ("Farm", "Minimum load", "Energy", "Power", "Cost", "€/MWh without", "€/MWh with", "Saving")
+    return Grid("The best storage, sized on every real day", headers, rows)
+
+
+def _section(connection: DuckDBPyConnection, island: str) -> Section:
+    frames = {table: read_part(connection, table, island) for table in tables.TABLES}
+    sizing, settings = frames[tables.STORAGE_SIZING], used_settings(connection, island, tables.STORAGE_SIZING)
+    return Section(
+        island,
+        _headline(sizing, settings.storage_sizing),
+        synthetic=sizing["synthetic"].any(),
+        charts=captioned(charts(frames), _CAPTIONS),
+        grids=[_sizes(sizing)],
+        caveats=checks.audit_failures(sizing),
+        warnings=[
+            *checks.notices(published_island(connection, island), settings),
+            *checks.costly_reductions(sizing),
+            *checks.wave_findings(frames[tables.WAVE_POWER]),
+        ],
     )
-    figure.legend(loc="outside lower left", ncols=2, frameon=False)
-    cf = profiles["renewable_cf"].to_numpy().reshape(len(scenarios), -1)
-    right.plot(100 * cf.T, color=COLOURS[1], linewidth=1, alpha=0.6)
-    right.set(xlabel="Hour of the day", ylabel="Each scenario's output, % of rating", ylim=(0, 102))
-    return figure
 
 
-def _paired_bars(ax: Any, rows: pl.DataFrame, labels: list[str]) -> None:
-    for k, (prefix, basis) in enumerate(_BASES):
-        bars = ax.barh(np.arange(len(rows)) + 0.4 * k - 0.2, rows[f"{prefix}energy_mwh"], 0.4, label=basis)
-        power = [f"{mw:.3g} MW" if mw else "none" for mw in rows[f"{prefix}power_mw"]]
-        ax.bar_label(bars, power, padding=2, fontsize="x-small")
-    ax.set_yticks(range(len(rows)), labels, fontsize="small")
-    longest_mwh = rows.select("energy_mwh", "real_energy_mwh").to_numpy().max()
-    ax.set(xlabel="Best energy rating, MWh", xlim=(0, 1.25 * longest_mwh or 1))
-    ax.invert_yaxis()
-
-
-def sizing_chart(sizing: pl.DataFrame, rises: pl.DataFrame, technologies: pl.DataFrame) -> Figure:
-    title = f"{sizing['island'][0]}: storage for {sizing['renewable'][0]} and diesel"
-    figure, (left, middle, right) = new_figure(title, 1, 3, synthetic=sizing["synthetic"][0])
-    points = sizing.select("penetration", "diesel_min_share").rows()
-    _paired_bars(left, sizing, [f"{penetration:g}, {share:g}" for penetration, share in points])
-    left.set(title="Best size", ylabel="Penetration, diesel minimum load")
-    figure.legend(loc="outside lower left", ncols=2, frameon=False)
-    for k, rows in enumerate(rises.sort("penetration", "cost_rise").partition_by("penetration")):
-        for (prefix, basis), style in zip(_BASES, ("o-", "o:"), strict=True):
-            label = f"penetration {rows['penetration'][0]:g}, {basis}"
-            saving, colour = 100 * rows[f"{prefix}saving"], COLOURS[(k + 2) % len(COLOURS)]
-            middle.plot(100 * rows["cost_rise"], saving, style, color=colour, markersize=3, label=label)
-    held = f"minimum load {rises['diesel_min_share'][0]:g}"
-    middle.set(title=f"Saving, {held}", xlabel="Rise in generation cost, %", ylabel="Saving, %")
-    middle.legend(fontsize="small", frameon=False)
-    top = technologies.filter(pl.col("penetration") == pl.col("penetration").max())
-    verdicts = top.select("technology", "real_verdict").rows()
-    _paired_bars(right, top, [f"{plain(name)}: {verdict}" for name, verdict in verdicts])
-    right.set_title(
-        f"Technologies, penetration {top['penetration'][0]:g}\n(assumed prices; verdict on real days)"
-    )
-    return figure
+CHAPTER = Chapter(
+    "Storage sizing",
+    "How much storage suits a renewable farm beside diesel? Storage takes the energy that would be dumped, "
+    "and is sized for the lowest cost of meeting demand, once on a few scenarios and once on every real day.",
+    order=30,
+    tables=tables.TABLES,
+    sections=for_each(tables.STORAGE_SIZING, _section),
+)

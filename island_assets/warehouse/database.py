@@ -146,7 +146,13 @@ def publish(out: Path, tables: Sequence[Table], live: Mapping[str, Collection[st
     return rows
 
 
-def read_part(connection: duckdb.DuckDBPyConnection, table: Table, partition: str) -> pl.DataFrame:
-    """One partition's rows of a published table."""
-    query = f'SELECT * FROM "{table.name}" WHERE "{table.partition}" = ?'
-    return pl.DataFrame(connection.execute(query, [partition]).fetchall(), schema=table.schema, orient="row")
+def read_part(connection: duckdb.DuckDBPyConnection, table: Table, partition: str = "") -> pl.DataFrame:
+    """One partition's rows of a published table, or all the rows of one that is stored whole."""
+    where = f'WHERE "{table.partition}" = {_literal(partition)}' if table.partition else ""
+    return table.conform(pl.DataFrame(connection.sql(f'FROM "{table.name}" {where}')))
+
+
+def partitions(connection: duckdb.DuckDBPyConnection, table: Table) -> list[str]:
+    """The islands or cases for which a published table has rows."""
+    query = f'SELECT DISTINCT "{table.partition}" FROM "{table.name}" ORDER BY 1'
+    return [partition for (partition,) in connection.execute(query).fetchall()]

@@ -102,12 +102,10 @@ def gaps_are_small(context: dg.AssetCheckExecutionContext, workspace: Workspace)
     group_name=GROUP,
 )
 def initiative_results(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
-    from island_assets.report.initiatives import saving_against_investment
+    from island_assets.report.initiatives_charts import front_chart
 
     results = _steps(workspace, context.partition_key).results()
-    charts = saved_charts(
-        workspace, context.partition_key, {"saving_against_investment": saving_against_investment(results)}
-    )
+    charts = saved_charts(workspace, context.partition_key, front_chart(results))
     return materialized(tables.INITIATIVE_RESULTS, results, **charts)
 
 
@@ -141,17 +139,23 @@ def _after_results(*made: Table) -> dict[str, Any]:
     return {"specs": specs, "partitions_def": ISLAND_PARTITIONS, "group_name": GROUP}
 
 
-def _materialized(solved: steps.Solved) -> Iterator[dg.MaterializeResult]:
+def _materialized(solved: steps.Solved, **charts: Any) -> Iterator[dg.MaterializeResult]:
     (solves, solve_rows), results = solved.tables.items()
     yield materialized(solves, solve_rows, weeks_solved=solved.new_count)
-    yield materialized(*results)
+    yield materialized(*results, **charts)
 
 
 @dg.multi_asset(**_after_results(tables.FULL_YEAR_SOLVES, tables.FULL_YEAR_RESULTS))
 def full_year(
     context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
 ) -> Iterator[dg.MaterializeResult]:
-    yield from _materialized(_steps(workspace, context.partition_key).full_year(progress.of))
+    from island_assets.report.initiatives_charts import top_chart
+
+    island = context.partition_key
+    solved = _steps(workspace, island).full_year(progress.of)
+    results = workspace.store().read(tables.INITIATIVE_RESULTS, island)
+    chart = top_chart(results, solved.tables[tables.FULL_YEAR_RESULTS])
+    yield from _materialized(solved, **saved_charts(workspace, island, chart))
 
 
 @dg.asset_check(asset=tables.FULL_YEAR_RESULTS.name, partitions_def=ISLAND_PARTITIONS)
@@ -177,8 +181,13 @@ class DispatchConfig(dg.Config):
 def hourly_dispatch(
     context: dg.AssetExecutionContext, workspace: Workspace, config: DispatchConfig
 ) -> Iterator[dg.MaterializeResult]:
-    for table, frame in _steps(workspace, context.partition_key).dispatch(config.also).items():
-        yield materialized(table, frame)
+    from island_assets.report.initiatives_charts import dispatch_chart
+
+    island = context.partition_key
+    frames = _steps(workspace, island).dispatch(config.also)
+    chart = dispatch_chart(workspace.store().read(tables.INITIATIVE_RESULTS, island), frames[tables.DISPATCH])
+    yield materialized(tables.DISPATCH, frames[tables.DISPATCH], **saved_charts(workspace, island, chart))
+    yield materialized(tables.UNIT_DISPATCH, frames[tables.UNIT_DISPATCH])
 
 
 def _steps(workspace: Workspace, island: str) -> steps.Steps:

@@ -73,7 +73,7 @@ def simulate_retrofit() -> None:
 def retrofit_tables(
     context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
 ) -> Iterator[dg.MaterializeResult]:
-    from island_assets.report.retrofit import charts
+    from island_assets.report.retrofit_charts import charts
 
     island, store = context.partition_key, workspace.store()
     # A job of all assets comes here for every island, and must go on to publish the other studies.

@@ -1,7 +1,7 @@
 """Assets of the storage sizing study."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import dagster as dg
 import polars as pl
@@ -18,9 +18,6 @@ from island_assets.studies.storage_sizing.steps import Frames, Steps
 from island_assets.studies.storage_sizing.summary import best_sizes
 from island_assets.warehouse.catalogue import Table
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 GROUP, JOB = "storage_sizing", "size_storage"
 
 
@@ -33,23 +30,19 @@ def _steps(workspace: Workspace, island: str) -> Steps:
     return Steps(workspace.store(), island, workspace.folder.settings().storage_sizing)
 
 
-def _results(
-    workspace: Workspace, island: str, frames: Frames, charted: Table, draw: Callable[..., "Figure"]
-) -> Iterator[dg.MaterializeResult]:
-    """`draw` takes the frames in order, and its chart goes with the charted table."""
-    figures = {charted.name: draw(*frames.values())} if len(frames[charted]) else {}
-    charts = saved_charts(workspace, island, figures)
+def _results(workspace: Workspace, island: str, frames: Frames) -> Iterator[dg.MaterializeResult]:
+    from island_assets.report.storage_sizing_charts import charts
+
+    shown = saved_charts(workspace, island, charts(frames))
     for table, frame in frames.items():
-        yield materialized(table, frame, **(charts if table == charted else {}))
+        yield materialized(table, frame, **({"chart": shown[table.name]} if table.name in shown else {}))
 
 
 @_makes(tables.WAVE_TABLES, TIMESERIES)
 def wave_output(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
-    from island_assets.report.storage_sizing import wave_chart
-
     name = context.partition_key
     frames = _steps(workspace, name).waves(workspace.folder.island_path(name))
-    yield from _results(workspace, name, frames, tables.WAVE_POWER, wave_chart)
+    yield from _results(workspace, name, frames)
 
 
 @dg.asset_check(asset=tables.WAVE_POWER.name, partitions_def=ISLAND_PARTITIONS)
@@ -60,11 +53,9 @@ def sea_is_known(context: dg.AssetCheckExecutionContext, workspace: Workspace) -
 
 @_makes(tables.SCENARIO_TABLES, TIMESERIES, tables.WAVE_POWER)
 def scenario_set(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
-    from island_assets.report.storage_sizing import scenario_chart
-
     name = context.partition_key
     frames = _steps(workspace, name).scenarios()
-    yield from _results(workspace, name, frames, tables.SIZING_SCENARIOS, scenario_chart)
+    yield from _results(workspace, name, frames)
 
 
 @dg.asset_check(asset=tables.SIZING_PROFILES.name, blocking=True, partitions_def=ISLAND_PARTITIONS)
@@ -89,11 +80,9 @@ def profiles_meet_targets(
     tables.SIZING_PROFILES,
 )
 def sizing_sweep(context: dg.AssetExecutionContext, workspace: Workspace) -> Iterator[dg.MaterializeResult]:
-    from island_assets.report.storage_sizing import sizing_chart
-
     name = context.partition_key
     frames = _steps(workspace, name).sizes()
-    yield from _results(workspace, name, frames, tables.STORAGE_SIZING, sizing_chart)
+    yield from _results(workspace, name, frames)
 
 
 @dg.asset_check(asset=tables.STORAGE_SIZING.name, blocking=True, partitions_def=ISLAND_PARTITIONS)

@@ -8,7 +8,7 @@ from island_assets.settings import StudySettings
 from island_assets.studies.initiatives.portfolio import left_out
 
 _WIDE_GAP = 0.005
-_NOTABLE_SHARE = 0.1
+NOTABLE_SHARE = 0.1
 _NOTABLE_ERROR = 0.05
 _LEADERS = 10
 SHOWN_RANKS = 5
@@ -35,7 +35,7 @@ def wide_gaps(week_costs: pl.DataFrame) -> list[str]:
 
 def savings_from_shortfalls(results: pl.DataFrame) -> list[str]:
     share = pl.col("shortfall_saving_eur") / pl.col("saving_eur")
-    notable = results.filter(pl.col("rank") <= SHOWN_RANKS, pl.col("saving_eur") > 0, share > _NOTABLE_SHARE)
+    notable = results.filter(pl.col("rank") <= SHOWN_RANKS, pl.col("saving_eur") > 0, share > NOTABLE_SHARE)
     return [
         f"{initiative}: {part:.0%} of its saving is shortfall avoided, valued at an assumed price"
         for initiative, part in notable.select("initiative", share).rows()

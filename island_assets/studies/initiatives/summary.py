@@ -20,16 +20,17 @@ from island_assets.warehouse.database import read_part
 _ACTIONS = {"wind_mw": "wind", "pv_mw": "PV", "storage_mw": "storage", "dsm_mw": "DSM", "ev_mw": "EV"}
 
 
-def _percent(rate: float | None) -> str:
+def percent(rate: float | None) -> str:
     return "none" if rate is None else f"{rate:.1%}"
 
 
-def _megawatts(mw: float) -> str:
+def megawatts(mw: float) -> str:
     return f"{mw:.3g}" if mw < 100 else f"{mw:.0f}"
 
 
-def _adds(row: dict[str, Any]) -> str:
-    return ", ".join(f"{_megawatts(row[mw])} {name}" for mw, name in _ACTIONS.items() if row[mw])
+def additions(row: dict[str, Any]) -> str:
+    """What an initiative adds, in MW."""
+    return ", ".join(f"{megawatts(row[mw])} {name}" for mw, name in _ACTIONS.items() if row[mw])
 
 
 def best_initiatives(connection: DuckDBPyConnection, island: str) -> RenderableType:
@@ -45,12 +46,12 @@ def best_initiatives(connection: DuckDBPyConnection, island: str) -> RenderableT
         (
             f"{row['rank']}{'' if row['rank_resolved'] else '*'}",
             row["initiative"],
-            _adds(row),
+            additions(row),
             f"{row['investment_eur'] / 1000:,.0f}",
             f"{row['saving_eur'] / 1000:,.0f}",
-            _percent(row["irr"]),
-            f"{_percent(row['irr_low'])} to {_percent(row['irr_high'])}",
-            _percent(yearly[row["initiative"]]) if row["initiative"] in yearly else "",
+            percent(row["irr"]),
+            f"{percent(row['irr_low'])} to {percent(row['irr_high'])}",
+            percent(yearly[row["initiative"]]) if row["initiative"] in yearly else "",
         )
         for row in top.iter_rows(named=True)
     ]
@@ -70,5 +71,5 @@ def best_initiatives(connection: DuckDBPyConnection, island: str) -> RenderableT
     for measure, column, per in (("NPV", "npv", ""), ("saving", "saving", " a year")):
         best = results.sort(f"{column}_rank").row(0, named=True)
         figure = f"{best[f'{column}_eur'] / 1000:,.0f} kEUR{per}"
-        notes.append(f"Best by {measure}: {best['initiative']} ({_adds(best) or 'nothing'}), {figure}")
+        notes.append(f"Best by {measure}: {best['initiative']} ({additions(best) or 'nothing'}), {figure}")
     return Group(Text(title, style="bold"), grid(headers, rows), *map(Text, notes))

@@ -17,7 +17,7 @@ def _thousands(eur: float) -> str:
     return f"{round(eur / 1000):,}"
 
 
-def _limit(row: dict[str, Any]) -> str:
+def wind_limit(row: dict[str, Any]) -> str:
     low, high = (
         "none" if kw is None else f"{kw:,.0f}" for kw in (row["max_wind_kw"], row["max_wind_high_kw"])
     )
@@ -46,7 +46,8 @@ def best_retrofits(connection: DuckDBPyConnection, island: str) -> RenderableTyp
     notes += [
         f"Renewables may give {first['dynamic_limit']:.1%} of demand by the RoCoF, "
         f"and {first['reactive_limit']:.1%} by reactive power.",
-        f"The most wind that the ramps allow, in kW: {'; '.join(map(_limit, limits.iter_rows(named=True)))}.",
+        "The most wind that the ramps allow, in kW: "
+        f"{'; '.join(map(wind_limit, limits.iter_rows(named=True)))}.",
         *breaches(results),
         *map(printable, first["file_notes"].splitlines()),
     ]

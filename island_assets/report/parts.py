@@ -1,0 +1,66 @@
+"""What a study gives the report. All of it is plain text, never markup."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from duckdb import DuckDBPyConnection
+
+from island_assets.report.figures import Drawing
+from island_assets.warehouse.catalogue import Table
+from island_assets.warehouse.database import partitions
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str  # of its file under <out>/charts
+    drawing: Drawing
+    caption: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """One study's results for one subject: an island, or any name for a study that is not tied to one."""
+
+    subject: str
+    # For the opening page: the answer in a sentence, then the paragraphs that support it.
+    # With none, the section has no place there.
+    headline: Sequence[str] = ()
+    # A few figures to show large under that sentence, by their labels.
+    key_figures: Mapping[str, str] = field(default_factory=dict)
+    # What could change the answer. Shown beside it, and again among the warnings.
+    caveats: Sequence[str] = ()
+    synthetic: bool = False
+    charts: Sequence[Chart] = ()
+    grids: Sequence[Grid] = ()
+    warnings: Sequence[str] = ()
+
+
+Sections = Callable[[DuckDBPyConnection], Iterable[Section]]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    introduction: str
+    order: int  # its place among the chapters
+    # The settings recorded with these tables are listed as its assumptions.
+    tables: Sequence[Table]
+    # From the published database. None if the study has no results.
+    sections: Sections
+
+
+def for_each(table: Table, section: Callable[[DuckDBPyConnection, str], Section]) -> Sections:
+    """A section for each island, or other partition, that has rows in the table."""
+    return lambda connection: (section(connection, name) for name in partitions(connection, table))
+
+
+def captioned(drawings: Mapping[str, Drawing], captions: Mapping[str, str]) -> list[Chart]:
+    return [Chart(name, drawing, captions[name]) for name, drawing in drawings.items()]

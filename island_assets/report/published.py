@@ -1,0 +1,40 @@
+"""Inputs and settings as the published database records them."""
+
+import json
+from collections.abc import Iterator, Sequence
+from functools import partial
+from types import SimpleNamespace
+from typing import Any, cast
+
+from duckdb import DuckDBPyConnection
+
+from island_assets.inputs.island import Island
+from island_assets.inputs.tables import stored_island
+from island_assets.settings import StudySettings
+from island_assets.warehouse.catalogue import Table
+from island_assets.warehouse.database import read_part
+from island_assets.warehouse.store import Store
+
+
+def published_island(connection: DuckDBPyConnection, name: str) -> Island:
+    # It only reads.
+    return stored_island(cast(Store, SimpleNamespace(read=partial(read_part, connection))), name)
+
+
+def recorded_settings(
+    connection: DuckDBPyConnection, tables: Sequence[Table]
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The partition of each part of these tables, and the sections of study.toml that shaped it."""
+    query = "SELECT partition, settings FROM provenance WHERE table_name = ? ORDER BY partition"
+    for table in tables:
+        for partition, settings in connection.execute(query, [table.name]).fetchall():
+            sections = json.loads(settings).items()
+            yield partition, {name: keys for name, keys in sections if name in StudySettings.model_fields}
+
+
+def used_settings(connection: DuckDBPyConnection, island: str, *tables: Table) -> StudySettings:
+    """A section that shaped none of these tables has its defaults."""
+    used: dict[str, Any] = {}
+    for partition, sections in recorded_settings(connection, tables):
+        used |= sections if partition == island else {}
+    return StudySettings.model_validate(used)

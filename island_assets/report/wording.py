@@ -1,0 +1,27 @@
+"""Figures in words."""
+
+from collections.abc import Sequence
+
+
+def euros(eur: float) -> str:
+    """To three significant figures."""
+    size = float(f"{abs(eur):.3g}")
+    sign = "-" if eur <= -0.5 else ""
+    for scale, name in ((1e9, "billion"), (1e6, "million")):
+        if size >= scale:
+            return f"{sign}€{size / scale:g} {name}"
+    return f"{sign}€{size:,.0f}"
+
+
+def thousands(value: float) -> str:
+    return f"{round(value / 1000):,}" if abs(value) >= 9950 else f"{value / 1000:z.1f}"
+
+
+def amount(value: float, unit: str) -> str:
+    if unit in ("MW", "MWh") and 0 < abs(value) < 1:
+        value, unit = 1000 * value, f"k{unit[1:]}"
+    return f"{value:,.0f} {unit}" if abs(value) >= 100 else f"{value:.3g} {unit}"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
