@@ -7,6 +7,8 @@ import pytest
 
 from island_assets.commitment import solve as chooser
 from island_assets.commitment.audit import audit
+from island_assets.commitment.fast import effort, states
+from island_assets.commitment.fast import solve as fast_solve
 from island_assets.commitment.fast.solve import solve_fast
 from island_assets.commitment.fast.states import count_states
 from island_assets.commitment.milp.solve import solve_milp
@@ -17,15 +19,25 @@ from island_assets_tests.periods import period, random_period, unit
 SEEDS = range(40)
 
 
+def solve_as_a_large_fleet(system, target_gap):
+    """With many blocks, of which scouts and proofs leave some out."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(states, "_BLOCK_STATES", 2)
+        patch.setattr(effort, "_LARGE_FROM_STATES", 0)
+        patch.setattr(fast_solve, "build_lattice", states.build_lattice.__wrapped__)
+        return solve_fast(system, target_gap)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_pyomos_optimum_lies_between_bound_and_cost(seed):
     system = random_period(seed, hours=24)
-    fast, reference = solve_fast(system, 1e-6), solve_milp(system, 1e-4, 20)
-    assert audit(system, fast) == []
+    reference = solve_milp(system, 1e-4, 20)
     assert audit(system, reference) == []
     rounding_eur = 1e-7 * abs(reference.cost_eur) + 0.001
-    assert fast.lower_bound_eur <= reference.cost_eur + rounding_eur
-    assert reference.lower_bound_eur <= fast.cost_eur + rounding_eur
+    for fast in (solve_fast(system, 1e-6), solve_as_a_large_fleet(system, 1e-6)):
+        assert audit(system, fast) == []
+        assert fast.lower_bound_eur <= reference.cost_eur + rounding_eur
+        assert reference.lower_bound_eur <= fast.cost_eur + rounding_eur
 
 
 def test_the_random_systems_use_every_feature():
@@ -48,9 +60,9 @@ def test_the_random_systems_use_every_feature():
 @pytest.mark.parametrize("seed", range(100, 120))
 def test_the_gap_closes_without_stores_or_links_between_hours(seed):
     system = random_period(seed, flexible=False, linked=False)
-    solution = solve_fast(system, 1e-6)
-    assert audit(system, solution) == []
-    assert abs(solution.gap) <= 1e-5
+    for solution in (solve_fast(system, 1e-6), solve_as_a_large_fleet(system, 1e-6)):
+        assert audit(system, solution) == []
+        assert abs(solution.gap) <= 1e-5
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -5,7 +5,8 @@ from dataclasses import fields
 
 import numpy as np
 
-from island_assets.commitment.problem import Floats, Period, Schedule, Solution
+from island_assets.arrays import Floats
+from island_assets.commitment.problem import Period, Schedule, Solution
 
 # As a share of peak demand, or of 1 MW on a smaller island.
 _POWER_TOLERANCE = 2e-6

@@ -6,15 +6,9 @@ Steps are one hour long, so MW and MWh in a step are the same number.
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
+from island_assets.arrays import Flags, Floats
 from island_assets.settings import Operation
 from island_assets.system import Unit
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Ints = NDArray[np.int64]
 
 DAY_H = 24
 WEEK_H = 168

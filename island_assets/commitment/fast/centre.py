@@ -7,14 +7,15 @@ one price moves as a whole, by a step that halves when it overshoots.
 
 import numpy as np
 
-from island_assets.commitment.fast.curve import empty_curve, load_state
+from island_assets.arrays import Floats, Ints
+from island_assets.commitment.fast.curve import Loaded, empty_curve, load_states, totals_of
 from island_assets.commitment.fast.grid import limit_costs_eur
 from island_assets.commitment.fast.hour import Rules
 from island_assets.commitment.fast.market import DSM_LIMIT, EV, STORAGE, Terms, hourly_markets, market_bound
 from island_assets.commitment.fast.paths import best_listed_path, listed_moves
 from island_assets.commitment.fast.states import Lattice
 from island_assets.commitment.fast.stores import Limits
-from island_assets.commitment.problem import DAY_H, Floats, Ints
+from island_assets.commitment.problem import DAY_H
 from island_assets.jit import compiled
 
 _STEPS = 14
@@ -23,20 +24,15 @@ _FIRST_STEP, _NUDGE, _SAME_PRICE = 0.06, 1e-4, 0.004
 
 
 @compiled
-def listed_costs(rules: Rules, terms: Terms, lattice: Lattice, prices: Floats, states: Ints) -> Floats:
+def _listed_costs(rules: Rules, terms: Terms, prices: Floats, loaded: Loaded) -> Floats:
     """The cost of each listed state, in its hour."""
-    markets, units = hourly_markets(terms, prices), lattice.units
-    running, curve, spare = np.empty_like(units), empty_curve(len(units)), empty_curve(len(units))
-    cost_eur = np.full(states.shape, np.inf)
-    loaded, state = 0, load_state(units, lattice.on[0], running, curve)
-    # In order of state, so that each curve is drawn once.
-    for place in np.argsort(states.ravel()):
-        t, option = divmod(place, states.shape[1])
-        if states[t, option] >= 0:
-            if states[t, option] != loaded:
-                loaded = states[t, option]
-                state = load_state(units, lattice.on[loaded], running, curve)
-            cost_eur[t, option] = market_bound(rules, markets, t, state, running, curve, spare)
+    markets, spare = hourly_markets(terms, prices), empty_curve(loaded.running.shape[1])
+    cost_eur = np.full(loaded.slots.shape, np.inf)
+    for t in range(len(prices)):
+        for option, slot in enumerate(loaded.slots[t]):
+            if slot >= 0:
+                state, running, curve = totals_of(loaded, slot), loaded.running[slot], loaded.curves[slot]
+                cost_eur[t, option] = market_bound(rules, markets, t, state, running, curve, spare)
     return cost_eur
 
 
@@ -66,8 +62,8 @@ def climb(
     pool: Ints,
     start: Floats,
     marginal_eur_per_mwh: float,
-) -> Floats:
-    """The best prices met on the way from `start`."""
+) -> tuple[float, Floats]:
+    """The best prices met on the way from `start`, after their bound over the pool."""
     limits = dict(zip((STORAGE, EV), stores, strict=True))
     days, nudge = np.arange(len(start)) // DAY_H, _NUDGE * marginal_eur_per_mwh
     runs = [*(_runs(start[:, k], limits[k], _SAME_PRICE * marginal_eur_per_mwh) for k in limits), days, days]
@@ -77,22 +73,23 @@ def climb(
     prices, best = start.copy(), (-np.inf, start)
     for k, run in enumerate(runs):
         prices[:, k] = (np.bincount(run, start[:, k]) / np.bincount(run).clip(1))[run]
-    moves_eur = listed_moves(lattice, pool)
+    moves_eur, loaded = listed_moves(lattice, pool), load_states(lattice, pool)
     for _ in range(_STEPS):
-        value_eur, path = best_listed_path(pool, moves_eur, listed_costs(rules, terms, lattice, prices, pool))
+        value_eur, path = best_listed_path(
+            loaded.slots, moves_eur, _listed_costs(rules, terms, prices, loaded)
+        )
         for k, limit in limits.items():
             once_eur, hourly_eur = limit_costs_eur(limit, prices[:, k])
             value_eur += once_eur + hourly_eur.sum()
         if value_eur > best[0]:
             best = value_eur, prices
-        on_path_eur = listed_costs(rules, terms, lattice, prices, path[:, None])
+        on_path = loaded._replace(slots=path.reshape(-1, 1))
+        on_path_eur = _listed_costs(rules, terms, prices, on_path)
         moved = prices.copy()
         for k, run in enumerate(runs):
             if np.any(active[k]):
                 nudged = prices + nudge * (np.arange(prices.shape[1]) == k)
-                slopes_mwh = (listed_costs(rules, terms, lattice, nudged, path[:, None]) - on_path_eur)[
-                    :, 0
-                ] / nudge
+                slopes_mwh = (_listed_costs(rules, terms, nudged, on_path) - on_path_eur)[:, 0] / nudge
                 if k in limits:
                     slopes_mwh += _limit_slopes_mwh(limits[k], prices[:, k])
                 signs = np.sign(np.bincount(run, slopes_mwh))
@@ -101,4 +98,4 @@ def climb(
                 moved[:, k] += (signs * steps[k])[run] * active[k]
         moved[:, DSM_LIMIT] = moved[:, DSM_LIMIT].clip(0)
         prices = moved
-    return best[1]
+    return best

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_assets.commitment.fast.states import LINEAR, NO_LOAD, P_MAX, P_MIN, QUADRATIC
-from island_assets.commitment.problem import Flags, Floats
+from island_assets.arrays import Flags, Floats, Ints
+from island_assets.commitment.fast.states import LINEAR, NO_LOAD, P_MAX, P_MIN, QUADRATIC, Lattice
 from island_assets.jit import compiled, kernel
 
 # Columns of a curve: marginal cost, total output and the largest unit's output at each corner.
@@ -94,3 +94,36 @@ def load_state(units: Floats, on: Flags, running: Floats, curve: Floats) -> Runn
     return Running(
         count, corners, minimum_mw, capacity_mw, largest_minimum_mw, largest_rating_mw, minimum_eur
     )
+
+
+class Loaded(NamedTuple):
+    """The curves of listed states, each drawn once."""
+
+    slots: Ints  # hour x option, or -1
+    totals: Floats  # slot x field of Running
+    running: Floats
+    curves: Floats
+
+
+@compiled
+def _load_each(units: Floats, on: Flags, slots: Ints) -> Loaded:
+    count, rows = len(on), len(empty_curve(len(units)))
+    loaded = Loaded(slots, np.empty((count, 7)), np.empty((count, *units.shape)), np.empty((count, rows, 3)))
+    for slot in range(count):
+        state, row = (
+            load_state(units, on[slot], loaded.running[slot], loaded.curves[slot]),
+            loaded.totals[slot],
+        )
+        row[0], row[1], row[2], row[3], row[4], row[5], row[6] = state
+    return loaded
+
+
+def load_states(lattice: Lattice, states: Ints) -> Loaded:
+    distinct, slots = np.unique(states, return_inverse=True)
+    return _load_each(lattice.units, lattice.on[distinct], np.where(states >= 0, slots, -1))
+
+
+@kernel
+def totals_of(loaded: Loaded, slot: int) -> Running:
+    row = loaded.totals[slot]
+    return Running(int(row[0]), int(row[1]), row[2], row[3], row[4], row[5], row[6])

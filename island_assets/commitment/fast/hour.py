@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_assets.arrays import Floats
 from island_assets.commitment.fast.curve import LARGEST, PRICE, TOTAL, Running, draw_curve
 from island_assets.commitment.fast.states import LINEAR, P_MAX, QUADRATIC
-from island_assets.commitment.problem import Floats
 from island_assets.jit import kernel
 
 _SEARCH_STEPS = 40

@@ -12,6 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_assets.arrays import Floats, Ints
+from island_assets.commitment.fast.fronts import (
+    FAR_EUR,
+    Front,
+    add_hour,
+    empty_front,
+    enter,
+    rounding_eur,
+    set_value,
+    shifted,
+    spread,
+    value_at,
+)
 from island_assets.commitment.fast.grid import (
     Grid,
     carry,
@@ -20,11 +33,10 @@ from island_assets.commitment.fast.grid import (
     most_points,
     point_count,
 )
-from island_assets.commitment.fast.paths import FAR_EUR, Singles, add_hour, rounding_eur, spread
+from island_assets.commitment.fast.paths import Tables
 from island_assets.commitment.fast.states import Lattice
 from island_assets.commitment.fast.table import Table, cell
 from island_assets.commitment.fast.timing import BEFORE_START, FORGOTTEN, advance_ages, initial_ages
-from island_assets.commitment.problem import Floats, Ints
 from island_assets.jit import compiled, kernel
 
 
@@ -36,6 +48,7 @@ class Beam(NamedTuple):
     proves: bool = False
     # Rank by the whole label. A proof cannot, as dropping a label forgets all but its centre.
     looks_ahead: bool = False
+    cutoff_eur: float = np.inf  # a proof forgets the dropped paths that must end above this
 
 
 class Ends(NamedTuple):
@@ -109,14 +122,25 @@ def _hold(kept: _Labels, count: int, label: Floats, step_eur: float, points: int
         row[k] = label[k] + step_eur
 
 
+@kernel
+def _rebase(lattice: Lattice, dropped: Front, copy: Front, base_eur: float, label_eur: float) -> float:
+    """The dropped paths' least value is zero. Move the base down if a label is lower, and copy them."""
+    shift_eur = np.float32(max(base_eur - label_eur, 0.0))
+    for b in range(len(dropped.lows_eur)):
+        if dropped.lows_eur[b] < FAR_EUR:
+            shifted(dropped.values_eur[b], shift_eur, copy.values_eur[b])
+            shifted(copy.values_eur[b], np.float32(0), dropped.values_eur[b])
+            dropped.lows_eur[b] += shift_eur
+        copy.lows_eur[b] = dropped.lows_eur[b]
+    return base_eur - float(shift_eur) - rounding_eur(lattice, float(shift_eur))
+
+
 @compiled
 def search(
     lattice: Lattice,
     grid: Grid,
     table: Table,
-    cost_eur: Singles,
-    hourly_eur: Floats,
-    ahead_eur: Singles,
+    whole: Tables,
     beam: Beam,
     first: int,
     roots_eur: Floats,
@@ -124,9 +148,9 @@ def search(
 ) -> Ends:
     """Extend the roots, which are on the grid of the hour before `first`, to the end.
 
-    `cost_eur` and `ahead_eur` cover the whole lattice at the central prices.
+    `whole` covers the whole lattice at the central prices.
     """
-    hours, state_count = cost_eur.shape
+    hours, ahead_eur = len(whole.cost_eur), whole.ahead_eur.reshape(len(whole.cost_eur), -1)
     listed, room, timed = table.states.shape[1], most_points(grid), len(lattice.timed)
     width = max(beam.width, len(roots_eur))
     blank = width + 1
@@ -134,9 +158,8 @@ def search(
     parents, visited = np.zeros((hours, width), np.int64), np.zeros((hours, width), np.int64)
     spare, slack_eur = np.empty(room), np.empty(room)
     # Above `base_eur`: how cheaply dropped paths reach each state, and how cheaply any path does.
-    dropped_eur = np.full(state_count if beam.proves else 1, FAR_EUR)
-    pooled_eur, spare_states = np.empty_like(dropped_eur), np.empty_like(dropped_eur)
-    base_eur, leaving_eur, switch_eur = 0.0, np.empty(listed), lattice.switch_eur.astype(np.float32)
+    dropped, pooled, spare_front = empty_front(lattice), empty_front(lattice), empty_front(lattice)
+    base_eur, leaving_eur = 0.0, np.empty(listed)
     scores_eur, steps_eur = np.empty((width + 1) * listed), np.empty((width + 1) * listed)
     members, member_counts = np.empty((listed, width), np.int64), np.empty(listed, np.int64)
     moves = np.empty((width + 1) * listed, np.int64)
@@ -159,18 +182,15 @@ def search(
             best_eur = labels.values_eur[:alive, centre].min() if alive else base_eur
             if t == first:
                 base_eur = best_eur
-                pooled_eur[:] = entry_eur
+                enter(pooled, entry_eur.astype(np.float32))
             else:
-                # The dropped paths' least value is zero; move the base down if a label is lower.
-                shift_eur = np.float32(max(base_eur - best_eur, 0.0))
-                base_eur -= np.float64(shift_eur) + rounding_eur(lattice, np.float64(shift_eur))
-                for s in range(state_count):
-                    pooled_eur[s] = dropped_eur[s] = dropped_eur[s] + shift_eur
+                base_eur = _rebase(lattice, dropped, pooled, base_eur, best_eur)
                 for i in range(alive):
                     s = table.states[t - 1, labels.options[i]]
-                    pooled_eur[s] = min(pooled_eur[s], labels.values_eur[i, centre] - base_eur)
-                spread(pooled_eur, spare_states, lattice.sizes, switch_eur)
-                spread(dropped_eur, spare_states, lattice.sizes, switch_eur)
+                    set_value(pooled, s, min(value_at(pooled, s), labels.values_eur[i, centre] - base_eur))
+                cutoff_eur = beam.cutoff_eur - base_eur - whole.later_eur[t]
+                spread(pooled, spare_front, lattice.forward, whole.lows_eur[t], cutoff_eur)
+                spread(dropped, spare_front, lattice.forward, whole.lows_eur[t], cutoff_eur)
 
         found, best_eur = 0, np.inf
         leaving_eur[:] = np.inf
@@ -180,7 +200,7 @@ def search(
             before = table.states[t - 1, a] if t > first else BEFORE_START
             for b in range(table.options[t]):
                 if i == blank:
-                    step_eur = base_eur + dropped_eur[states[b]] if t > first else np.inf
+                    step_eur = base_eur + value_at(dropped, states[b])
                 else:
                     step_eur = table.moves_eur[t, a, b] if t > first else entry_eur[states[b]]
                     if timed:
@@ -232,12 +252,12 @@ def search(
             # Where no path is dropped, a dear one is made up: that is safe, and keeps rounding small.
             ceiling_eur = 10 * (lattice.widest_switch_eur + beam.margin_eur)
             for b in range(table.options[t]):
-                pooled_eur[states[b]] = ceiling_eur
+                set_value(pooled, states[b], ceiling_eur)
             for b in range(table.options[t]):
-                pooled_eur[states[b]] = min(pooled_eur[states[b]], leaving_eur[b] - base_eur)
-            least_eur = add_hour(pooled_eur, cost_eur[t])
-            base_eur += hourly_eur[t] + least_eur - rounding_eur(lattice, least_eur)
-            dropped_eur, pooled_eur = pooled_eur, dropped_eur
+                set_value(pooled, states[b], min(value_at(pooled, states[b]), leaving_eur[b] - base_eur))
+            least_eur = add_hour(pooled, whole.cost_eur[t])
+            base_eur += whole.hourly_eur[t] + least_eur - rounding_eur(lattice, least_eur)
+            dropped, pooled = pooled, dropped
         labels, kept, alive = kept, labels, count
 
     # A proof's labels may have come through the blank one, and so have no path.
@@ -247,4 +267,4 @@ def search(
         for t in range(hours - 1, first - 1, -1):
             paths[n, t], roots[n] = visited[t, roots[n]], parents[t, roots[n]]
     values_eur = labels.values_eur[:alive, : point_count(grid, hours)].copy()
-    return Ends(values_eur, paths, roots, base_eur + dropped_eur.min() if beam.proves else np.inf)
+    return Ends(values_eur, paths, roots, min(base_eur, beam.cutoff_eur) if beam.proves else np.inf)

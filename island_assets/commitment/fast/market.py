@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_assets.arrays import Floats, Ints
 from island_assets.commitment.fast.curve import PRICE, Running
 from island_assets.commitment.fast.hour import (
     LOAD_ROW,
@@ -13,7 +14,7 @@ from island_assets.commitment.fast.hour import (
     Rules,
     tight_bound,
 )
-from island_assets.commitment.problem import DAY_H, Floats, Ints, Period
+from island_assets.commitment.problem import DAY_H, Period
 from island_assets.jit import compiled, kernel
 
 # Columns of a price vector: the value of a stored MWh, of a MWh that DSM adds to an hour, and

@@ -7,7 +7,7 @@ import numpy as np
 import piqp
 from scipy import sparse
 
-from island_assets.commitment.problem import Flags, Floats, Ints
+from island_assets.arrays import Flags, Floats, Ints
 
 # The index of a variable or row that does not exist. In an Answer it picks a zero.
 ABSENT = -1

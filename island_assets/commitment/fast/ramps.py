@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from island_assets.arrays import Ints
 from island_assets.commitment.fast.states import Lattice
 from island_assets.commitment.fast.timing import respect_minimum_times
-from island_assets.commitment.problem import Ints, Period, Schedule
+from island_assets.commitment.problem import Period, Schedule
 
 
 def ease_ramps(period: Period, lattice: Lattice, path: Ints, schedule: Schedule) -> Ints:
@@ -27,5 +28,5 @@ def ease_ramps(period: Period, lattice: Lattice, path: Ints, schedule: Schedule)
             hours = np.flatnonzero(short & schedule.on[:, g]) + step
             hours = hours[(hours >= 0) & (hours < period.hours)]
             plant[hours[plant[hours] == 0]] = alone.max()
-    eased = np.ravel_multi_index(tuple(levels.T), tuple(lattice.sizes))
+    eased = np.ravel_multi_index(tuple(levels.T), tuple(lattice.forward.sizes))
     return respect_minimum_times(lattice, np.asarray(eased, dtype=np.int64))

@@ -7,10 +7,11 @@ dispatch could avoid. Sums over the slow and the fast axes are made apart, then 
 
 import numpy as np
 
+from island_assets.arrays import Flags, Floats
 from island_assets.commitment.fast.curve import PRICE
+from island_assets.commitment.fast.fronts import FAR_EUR
 from island_assets.commitment.fast.hour import LOAD_ROW, WIDTH, Hour, Rules
 from island_assets.commitment.fast.market import Markets, Terms, opening
-from island_assets.commitment.fast.paths import FAR_EUR, Singles
 from island_assets.commitment.fast.states import (
     CAPACITY,
     LARGEST_MINIMUM,
@@ -22,30 +23,36 @@ from island_assets.commitment.fast.states import (
     P_MIN,
     QUADRATIC,
     Lattice,
+    Singles,
 )
-from island_assets.commitment.problem import Flags, Floats
 from island_assets.jit import compiled, kernel, vectorised
 
-# States that share the slow axes form a block, which should fit the processor's first cache.
-_BLOCK = 1200
 _ROUNDING = 4e-7
 # Prices stay within this multiple of the dearest unit's, which keeps rounding small.
 _PRICE_REACH = 20
 
 
 @compiled
-def _profits(units: Floats, on: Flags, price: float) -> Floats:
-    """For each row of `on`, the least of cost minus revenue."""
+def _profits(lattice: Lattice, first_axis: int, end_axis: int, price: float) -> Floats:
+    """For each combination of these axes' levels, the least of cost minus revenue."""
+    units, sizes = lattice.units, lattice.forward.sizes
     each_eur = np.empty(len(units))
     for g in range(len(units)):
         margin, bend = price - units[g, LINEAR], units[g, QUADRATIC]
         mw = margin / (2 * bend) if bend > 0 else np.inf if margin > 0 else 0.0
         mw = min(max(mw, units[g, P_MIN]), units[g, P_MAX])
         each_eur[g] = units[g, NO_LOAD] + (bend * mw - margin) * mw
-    total_eur = np.zeros(len(on))
-    for s in range(len(on)):
-        for g in range(len(units)):
-            total_eur[s] += each_eur[g] * on[s, g]
+    total_eur, filled = np.zeros(sizes[first_axis:end_axis].prod()), 1
+    stride = sizes[end_axis:].prod()
+    for axis in range(end_axis - 1, first_axis - 1, -1):
+        for level in range(1, sizes[axis]):
+            level_eur = 0.0
+            for g in range(len(units)):
+                level_eur += each_eur[g] * lattice.on[level * filled * stride, g]
+            below, above = total_eur[:filled], total_eur[level * filled :]
+            for s in range(filled):
+                above[s] = below[s] + level_eur
+        filled *= sizes[axis]
     return total_eur
 
 
@@ -110,15 +117,12 @@ def _add_shortfalls(
 
 
 @compiled
-def screen(rules: Rules, terms: Terms, lattice: Lattice, markets: Markets, cost_eur: Singles) -> None:
-    """Fill the table of hours by states."""
-    units, hours = lattice.units, len(cost_eur)
-    block = 1
-    for size in lattice.sizes[::-1]:
-        if block * size > _BLOCK and block > 1:
-            break
-        block *= size
-    fast_on, slow_on = lattice.on[:block], lattice.on[::block].copy()
+def screen(
+    rules: Rules, terms: Terms, lattice: Lattice, markets: Markets, open_blocks: Flags, cost_eur: Singles
+) -> None:
+    """Fill the open blocks of each hour."""
+    hours, blocks, block = cost_eur.shape
+    slow, axes = lattice.forward.slow_axes, len(lattice.forward.sizes)
 
     # Unserved or surplus energy also eases a shortfall, so the two parts share its price.
     shortfall_price = min(rules.shortfall_eur_per_mwh, terms.unserved_eur_per_mwh / 2)
@@ -128,7 +132,7 @@ def screen(rules: Rules, terms: Terms, lattice: Lattice, markets: Markets, cost_
     fixed = len(lattice.prices) + 3
     prices = np.empty(fixed + 2 * LOAD_ROW)
     prices[:3], prices[3:fixed] = (-reach, reach, -rules.curtailment_eur_per_mwh), lattice.prices
-    fast_eur, slow_eur = np.empty((len(prices), block), np.float32), np.empty((len(prices), len(slow_on)))
+    fast_eur, slow_eur = np.empty((len(prices), block), np.float32), np.empty((len(prices), blocks))
     shifts_eur = np.empty(len(prices), np.float32)
     made, rest_eur = np.full(len(prices), np.nan), np.empty(len(prices))
 
@@ -146,7 +150,10 @@ def screen(rules: Rules, terms: Terms, lattice: Lattice, markets: Markets, cost_
             price = min(max(prices[k], -reach), reach)
             if price != made[k]:
                 made[k] = price
-                fast_eur[k], slow_eur[k] = _profits(units, fast_on, price), _profits(units, slow_on, price)
+                fast_eur[k], slow_eur[k] = (
+                    _profits(lattice, slow, axes, price),
+                    _profits(lattice, 0, slow, price),
+                )
             rest_eur[k] = np.inf
             for side in range(markets.sides[t]):
                 rest_eur[k] = min(
@@ -154,8 +161,8 @@ def screen(rules: Rules, terms: Terms, lattice: Lattice, markets: Markets, cost_
                 )
             scale_eur = abs(rest_eur[k]) + (abs(price) + lattice.dearest_eur_per_mwh) * terms.fleet_mw
             rest_eur[k] -= _ROUNDING * scale_eur
-        for b in range(len(slow_on)):
-            part = cost_eur[t, b * block : (b + 1) * block]
+        for b in np.flatnonzero(open_blocks[t]):
+            part = cost_eur[t, b]
             for k in range(count):
                 shifts_eur[k] = slow_eur[k, b] + rest_eur[k]
             _raise_to(part, fast_eur, shifts_eur, count)

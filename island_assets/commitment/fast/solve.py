@@ -1,13 +1,15 @@
 """The fast solver's loop: find a path, dispatch it, learn its prices, and prove a bound."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
+from island_assets.arrays import Flags, Floats, Ints
 from island_assets.commitment.fast.centre import climb
 from island_assets.commitment.fast.dispatch import Dispatch, dispatch
-from island_assets.commitment.fast.effort import MOST_ROUNDS, efforts, is_last_round
+from island_assets.commitment.fast.effort import Level, effort_for
 from island_assets.commitment.fast.grid import build_grid, limit_costs_eur
 from island_assets.commitment.fast.labels import Beam
 from island_assets.commitment.fast.market import (
@@ -29,13 +31,15 @@ from island_assets.commitment.fast.stores import ev_limits, storage_limits, with
 from island_assets.commitment.fast.table import build_table
 from island_assets.commitment.fast.timing import cold_starts_eur, respect_minimum_times
 from island_assets.commitment.fast.wrap import Searcher
-from island_assets.commitment.problem import Flags, Floats, Ints, Period, Solution, relative_gap
+from island_assets.commitment.problem import Period, Solution, relative_gap
 
 # Grid prices, as steps from the centre in shares of the fleet's marginal cost.
 _STORE_STEPS, _DSM_STEPS = (-0.25, -0.05, 0.05, 0.25, 2), (-0.1, 0.1)
 _REPAIRS = 3
-# Besides the best schedule, how many recent ones lend their prices to the grid.
-_REMEMBERED = 2
+# A scout keeps to the blocks within this share of an hour's cost of the best.
+_LIKELY_BLOCK = 0.7
+# A climb is repeated if a scout falls this far below its bound.
+_POOL_GAP = 0.001
 # Labels merge within these shares of an hour's cost and of an hour's energy.
 _MERGE_COST, _MERGE_ENERGY = 0.0005, 0.007
 
@@ -86,12 +90,12 @@ class _Solver:
         self.hour_mwh = max(float(terms.demand_mw.mean()), 1e-3)
         self.hour_eur = self.marginal_eur_per_mwh * self.hour_mwh
         self.rules = rules_of(period, tolerance_eur=1e-7 * self.hour_eur)
-        self.relaxer = Relaxer(self.rules, self.lattice, period.hours)
+        self.relaxer = Relaxer(self.rules, self.lattice, period.hours, _LIKELY_BLOCK * self.hour_eur)
         storage, ev = period.storage, period.ev
         storage_mw = np.full(period.hours, terms.storage_mw)
         self.stored = within_reach(storage_limits(storage, period.hours), storage_mw, storage.efficiency)
         self.parked = within_reach(ev_limits(ev), terms.ev_mw, ev.efficiency)
-        self.efforts = efforts(len(self.lattice.on))
+        self.effort = effort_for(len(self.lattice.on))
         self.pool = np.full((period.hours, 1), -1)  # every state that was ever shortlisted
         # Hours in which storage would gain by charging and discharging at once.
         self.contested = np.zeros(period.hours, dtype=bool)
@@ -106,7 +110,7 @@ class _Solver:
         return relative_gap(self.best.cost_eur, bound_eur) <= self.target_gap
 
     def is_last(self, number: int, bound_eur: float) -> bool:
-        return is_last_round(number, relative_gap(self.best.cost_eur, bound_eur), self.target_gap)
+        return self.effort.is_last_round(number, relative_gap(self.best.cost_eur, bound_eur), self.target_gap)
 
     def try_path(self, path: Ints, sides: Ints) -> bool:
         """Dispatch a path and any repairs of it. Returns whether the path is new."""
@@ -135,23 +139,23 @@ class _Solver:
     def start(self) -> None:
         """A first schedule, which leans on no stored energy. Without stores it is the optimum."""
         terms, lattice, hours = self.terms, self.lattice, self.period.hours
-        flexible = terms.backing_mw.any() or terms.dsm_mw.any()
+        flexible = bool(terms.backing_mw.any() or terms.dsm_mw.any())
         idle = self.relaxer.relax(
             _idle(self.period, terms),
             prices=np.zeros((hours, 4)),
             hourly_eur=np.zeros(hours),
-            length=self.efforts[0].states,
-            margin_eur=self.efforts[0].hour_margin * self.hour_eur,
+            length=self.effort.levels[0].states,
+            margin_eur=self.effort.levels[0].hour_margin * self.hour_eur,
             settled_eur=self.hour_eur * (0.02 if flexible else 0.0),
+            scouts=flexible and not self.effort.levels[0].prove_width,
         )
-        costs_eur = np.take_along_axis(idle.cost_eur, idle.states, axis=1).astype(float)
-        _, path = best_listed_path(idle.states, listed_moves(lattice, idle.states), costs_eur)
+        _, path = best_listed_path(idle.states, listed_moves(lattice, idle.states), idle.listed_costs_eur())
         self.pool = idle.states
         self.try_path(respect_minimum_times(lattice, path), np.full(hours, EITHER))
         if not flexible:
             self.bound_eur = idle.bound_eur
 
-    def relax_at(self, prices: Floats, length: int, margin_eur: float) -> Relaxation:
+    def relax_at(self, prices: Floats, length: int, margin_eur: float, scouts: bool) -> Relaxation:
         stored_once_eur, stored_eur = limit_costs_eur(self.stored, prices[:, STORAGE])
         parked_once_eur, parked_eur = limit_costs_eur(self.parked, prices[:, EV])
         relaxation = self.relaxer.relax(
@@ -161,14 +165,17 @@ class _Solver:
             length,
             margin_eur,
             0.02 * margin_eur,
+            scouts,
         )
-        self.bound_eur = max(self.bound_eur, relaxation.bound_eur + stored_once_eur + parked_once_eur)
+        relaxation = replace(relaxation, bound_eur=relaxation.bound_eur + stored_once_eur + parked_once_eur)
+        if not scouts:
+            self.bound_eur = max(self.bound_eur, relaxation.bound_eur)
         self.pool = _union(self.pool, relaxation.states)
         return relaxation
 
-    def searcher(self, centre: Floats, relaxation: Relaxation) -> Searcher:
+    def searcher(self, centre: Floats, relaxation: Relaxation, remembered: int) -> Searcher:
         best = self.best
-        recent = [candidate for candidate in self.tried if candidate is not best][-_REMEMBERED:]
+        recent = [candidate for candidate in self.tried if candidate is not best][-remembered:]
         known = [centre, *(candidate.dispatch.prices for candidate in (best, *recent))]
         grid = build_grid(
             self.terms,
@@ -188,35 +195,43 @@ class _Solver:
         )
         return Searcher(self.lattice, grid, table, relaxation, self.parked)
 
-    def recentre(self, centre: Floats) -> Floats:
+    def recentre(self, centre: Floats, level: Level, margin_eur: float) -> Floats:
         # One schedule's prices can be extreme, so the centre moves only so far towards them.
-        reach = self.marginal_eur_per_mwh
-        step = np.clip(self.best.dispatch.prices - centre, -reach, reach)
-        pool = _union(self.pool, *(candidate.path[:, None] for candidate in self.tried))
-        return climb(
-            self.rules, self.terms, self.lattice, (self.stored, self.parked), pool, centre + step, reach
-        )
+        reach, stores = self.marginal_eur_per_mwh, (self.stored, self.parked)
+        centre = centre + np.clip(self.best.dispatch.prices - centre, -reach, reach)
+        self.pool = _union(self.pool, *(candidate.path[:, None] for candidate in self.tried))
+        for remaining in range(self.effort.climbs - 1, -1, -1):
+            hoped_eur, centre = climb(self.rules, self.terms, self.lattice, stores, self.pool, centre, reach)
+            # The new prices may favour states that the pool lacked. A scout adds them.
+            if not remaining or (
+                relative_gap(
+                    hoped_eur, self.relax_at(centre, level.states, margin_eur, scouts=True).bound_eur
+                )
+                < _POOL_GAP
+            ):
+                break
+        return centre
 
     def improve(self) -> None:
-        centre, level, relaxation = self.best.dispatch.prices, 0, None
-        for number in range(1, MOST_ROUNDS + 1):
-            effort = self.efforts[level]
+        centre, step, relaxation, levels = self.best.dispatch.prices, 0, None, self.effort.levels
+        for number in count(1):
+            level = levels[step]
             if relaxation is None:
-                centre = self.recentre(centre) if level else centre
-                gap_eur = self.best.cost_eur - self.bound_eur if level else 0.0
-                margin_eur = max(effort.hour_margin * self.hour_eur, effort.gap_margin * gap_eur)
-                relaxation = self.relax_at(centre, effort.states, margin_eur)
+                gap_eur = self.best.cost_eur - self.bound_eur if np.isfinite(self.bound_eur) else 0.0
+                margin_eur = max(level.hour_margin * self.hour_eur, level.gap_margin * gap_eur)
+                centre = self.recentre(centre, level, margin_eur) if step else centre
+                relaxation = self.relax_at(centre, level.states, margin_eur, scouts=not level.prove_width)
                 if self.closes(self.bound_eur):
                     return
-            searcher = self.searcher(centre, relaxation)
+            searcher = self.searcher(centre, relaxation, level.remembered)
             beam = Beam(
-                effort.find_width, margin_eur, _MERGE_COST * self.hour_eur, _MERGE_ENERGY * self.hour_mwh
+                level.find_width, margin_eur, _MERGE_COST * self.hour_eur, _MERGE_ENERGY * self.hour_mwh
             )
             found = searcher.find(beam)
             learned = found is not None and self.try_path(found.path, found.sides)
             if self.closes(self.bound_eur):
                 return
-            if effort.prove_width:
+            if level.prove_width:
                 # No proof on this grid can exceed the estimate, so refine the grid first.
                 if (
                     found
@@ -225,19 +240,22 @@ class _Solver:
                     and not self.is_last(number, found.estimate_eur)
                 ):
                     continue
-                self.bound_eur = max(self.bound_eur, searcher.prove(beam._replace(width=effort.prove_width)))
-            spent = self.is_last(number, self.bound_eur) or (level + 1 == len(self.efforts) and not learned)
-            if spent or self.closes(self.bound_eur):
-                return
-            level, relaxation = min(level + 1, len(self.efforts) - 1), None
+                proved_eur = searcher.prove(beam._replace(width=level.prove_width), self.best.cost_eur)
+                self.bound_eur = max(self.bound_eur, proved_eur)
+                spent = self.is_last(number, self.bound_eur) or (step + 1 == len(levels) and not learned)
+                if spent or self.closes(self.bound_eur):
+                    return
+            step, relaxation = min(step + 1, len(levels) - 1), None
 
 
 def solve_fast(period: Period, target_gap: float) -> Solution:
-    """Stops at the target gap, or when its effort is spent. Raises NotSolvedError if it has no schedule."""
+    """Stops at the target gap, or when its effort is spent. Raises NotSolvedError if it has no answer."""
     solver = _Solver(period, target_gap)
     solver.start()
     if not solver.closes(solver.bound_eur):
         with suppress(NotSolvedError):
             solver.improve()
+    if not np.isfinite(solver.bound_eur):
+        raise NotSolvedError("no bound")
     best = solver.best
     return Solution(best.dispatch.schedule, best.cost_eur, float(solver.bound_eur), "fast")

@@ -1,7 +1,8 @@
 """The lattice of commitment states.
 
 An axis is a plant (off, or one of its modes) or a set of twins (how many of them run).
-A state picks one level on each axis, and the cost of changing state is a sum over axes.
+A state picks one level on each axis, and the cost of changing state is a sum over axes. The axes that
+cost most to switch are the slowest, and the states that share their levels form a block.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from island_assets.commitment.problem import Flags, Floats, Ints
+from island_assets.arrays import Flags, Floats, Ints
 from island_assets.system import Unit, plants
 
 # The search holds two tables of hours x states: 0.8 GB for a week at this size.
@@ -25,16 +26,30 @@ AXIS, MIN_UP, MIN_DOWN, COLD_AFTER, MEMORY, INITIAL = range(6)
 # Rows of Lattice.totals_mw.
 MINIMUM, CAPACITY, LARGEST_MINIMUM, LARGEST_RATING = range(4)
 _MOST_PRICES = 10
+# A block should fit the processor's first cache.
+_BLOCK_STATES = 1200
+
+Singles = NDArray[np.float32]
+
+
+class Moves(NamedTuple):
+    """Switching costs in one direction of time."""
+
+    sizes: Ints  # by axis
+    slow_axes: int
+    steps_eur: Singles  # axis x level x next level
+    between_eur: Singles  # block x next block
 
 
 class Lattice(NamedTuple):
     units: Floats  # unit x column
     on: Flags  # state x unit
     levels: Ints  # state x axis
-    sizes: Ints  # by axis
+    forward: Moves
+    backward: Moves
     switch_eur: Floats  # axis x level before x level after, with hot starts
     entry_eur: Floats  # by state: the cost of running it in the first hour
-    totals_mw: NDArray[np.float32]  # row x state
+    totals_mw: Singles  # row x state
     prices: Floats  # a few that span the units' marginal costs
     dearest_eur_per_mwh: float  # of any unit at full load, counting every term as a cost
     widest_switch_eur: float  # between any two states
@@ -118,9 +133,18 @@ def _spanning_prices(table: Floats) -> Floats:
     return np.unique(np.quantile(marginals, steps, weights=weights, method="inverted_cdf"))
 
 
+def _moves(sizes: Ints, levels: Ints, switch_eur: Floats) -> Moves:
+    slow_axes = next((a for a in range(len(sizes)) if sizes[a:].prod() <= _BLOCK_STATES), len(sizes) - 1)
+    slow = levels[:: sizes[slow_axes:].prod()]
+    between_eur = np.zeros((len(slow), len(slow)))
+    for a in range(slow_axes):
+        between_eur += switch_eur[a][np.ix_(slow[:, a], slow[:, a])]
+    return Moves(sizes, slow_axes, switch_eur.astype(np.float32, order="C"), between_eur.astype(np.float32))
+
+
 @lru_cache(maxsize=4)
 def build_lattice(units: tuple[Unit, ...]) -> Lattice:
-    axes = _axes(units)
+    axes = sorted(_axes(units), key=lambda axis: -max(_switch_eur(units, axis[0], to) for to in axis))
     sizes = np.array([len(axis) for axis in axes])
     levels = np.indices(sizes.tolist()).reshape(len(axes), -1).T.copy()
     on = np.zeros((len(levels), len(units)), dtype=bool)
@@ -162,7 +186,8 @@ def build_lattice(units: tuple[Unit, ...]) -> Lattice:
         widest_switch_eur=float(switch_eur.max(axis=(1, 2)).sum()),
         on=on,
         levels=levels,
-        sizes=sizes,
+        forward=_moves(sizes, levels, switch_eur),
+        backward=_moves(sizes, levels, switch_eur.transpose(0, 2, 1)),
         switch_eur=switch_eur,
         entry_eur=entry_eur,
         timed=np.array(timed, dtype=np.int64),

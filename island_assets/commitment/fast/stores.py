@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from island_assets.commitment.problem import EvFleet, Floats, Storage
+from island_assets.arrays import Floats
+from island_assets.commitment.problem import EvFleet, Storage
 
 
 @dataclass(frozen=True)

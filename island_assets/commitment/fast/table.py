@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_assets.commitment.fast.curve import empty_curve, load_state
+from island_assets.arrays import Floats, Ints
+from island_assets.commitment.fast.curve import Loaded, empty_curve, load_states, totals_of
 from island_assets.commitment.fast.grid import (
     UNKNOWN_EUR,
     Grid,
@@ -25,7 +26,7 @@ from island_assets.commitment.fast.market import (
 )
 from island_assets.commitment.fast.paths import listed_moves
 from island_assets.commitment.fast.states import Lattice
-from island_assets.commitment.problem import DAY_H, Floats, Ints
+from island_assets.commitment.problem import DAY_H
 from island_assets.jit import compiled, kernel
 
 
@@ -81,7 +82,9 @@ def _look_ahead(grid: Grid, table: Table, t: int, later: Floats, spare: Floats) 
 
 
 @compiled
-def build_table(rules: Rules, terms: Terms, lattice: Lattice, grid: Grid, states: Ints, sides: Ints) -> Table:
+def _fill(
+    rules: Rules, terms: Terms, lattice: Lattice, grid: Grid, states: Ints, sides: Ints, loaded: Loaded
+) -> Table:
     hours, listed = states.shape
     options, starts = np.zeros(hours, np.int64), np.zeros(hours + 1, np.int64)
     for t in range(hours):
@@ -91,15 +94,19 @@ def build_table(rules: Rules, terms: Terms, lattice: Lattice, grid: Grid, states
     moves_eur = listed_moves(lattice, states)
     table = Table(states, sides, options, starts, moves_eur, np.empty(starts[-1]), np.empty(starts[-1]))
 
-    room, running = most_points(grid), np.empty_like(lattice.units)
+    room, spare_curve = most_points(grid), empty_curve(len(lattice.units))
     markets, later, spare = empty_markets(room), np.empty(room), np.empty(room)
-    curve, spare_curve = empty_curve(len(running)), empty_curve(len(running))
     for t in range(hours - 1, -1, -1):
         _open_markets(terms, grid, t, sides[t, 0] != EITHER, markets)
         for b in range(options[t]):
-            state = load_state(lattice.units, lattice.on[states[t, b]], running, curve)
+            slot = loaded.slots[t, b]
+            state, running, curve = totals_of(loaded, slot), loaded.running[slot], loaded.curves[slot]
             costs = table.costs_eur[cell(table, t, b)]
             for k in range(len(costs)):
                 costs[k] = market_bound(rules, markets, k, state, running, curve, spare_curve, sides[t, b])
         _look_ahead(grid, table, t, later, spare)
     return table
+
+
+def build_table(rules: Rules, terms: Terms, lattice: Lattice, grid: Grid, states: Ints, sides: Ints) -> Table:
+    return _fill(rules, terms, lattice, grid, states, sides, load_states(lattice, states))

@@ -5,6 +5,7 @@ An age stops growing once it no longer matters, so that histories compare equal.
 
 import numpy as np
 
+from island_assets.arrays import Ints
 from island_assets.commitment.fast.states import (
     AXIS,
     COLD_AFTER,
@@ -14,7 +15,6 @@ from island_assets.commitment.fast.states import (
     MIN_UP,
     Lattice,
 )
-from island_assets.commitment.problem import Ints
 from island_assets.jit import compiled, kernel
 
 # The age of a unit whose past a bound has forgotten: it may switch at once, and starts hot.
@@ -89,4 +89,4 @@ def respect_minimum_times(lattice: Lattice, path: Ints) -> Ints:
                 since[[mode - 1 for mode in (now, level) if mode > 0]] = t
                 now = level
             wanted[t] = now
-    return np.asarray(np.ravel_multi_index(tuple(levels.T), tuple(lattice.sizes)), dtype=np.int64)
+    return np.asarray(np.ravel_multi_index(tuple(levels.T), tuple(lattice.forward.sizes)), dtype=np.int64)

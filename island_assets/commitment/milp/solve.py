@@ -8,9 +8,10 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
+from island_assets.arrays import Floats
 from island_assets.commitment.milp.model import build_model
 from island_assets.commitment.milp.thermal import add_tangent
-from island_assets.commitment.problem import Floats, Period, Schedule, Solution
+from island_assets.commitment.problem import Period, Schedule, Solution
 
 # Shortfall prices multiply any slack that HiGHS allows itself.
 _OPTIONS = {"mip_feasibility_tolerance": 1e-8, "primal_feasibility_tolerance": 1e-8}
