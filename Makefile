@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: example ui test lint format install lock
+.PHONY: example ui test lint format install lock docs
 
 example: $(INSTALLED)
 	$(BIN)/island-assets run
@@ -22,6 +22,9 @@ lint: $(INSTALLED)
 format: $(INSTALLED)
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+docs: $(INSTALLED)
+	$(BIN)/python -m island_assets.cli.dictionary docs/data-dictionary.md
 
 install: $(INSTALLED)
 

@@ -1,5 +1,6 @@
 """Small study folders, and the command line run on them."""
 
+import re
 import shutil
 import sys
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from island_assets.bundle import EXAMPLE
 from island_assets.cli import main
 from island_assets.warehouse.database import connect
 
+DOCS = Path(__file__).parents[1] / "docs"
 SHARED = Path(__file__).parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data is not beside the checkout")
 
@@ -72,6 +74,13 @@ def write_every_study(data):
     write_island(data, ODD_NAME, "".join(lines[:30] + lines[31:]), settings='studies = ["initiatives"]')
     shutil.copy(EXAMPLE / "island_features.csv", data)
     return data
+
+
+def examples(page, language):
+    """The code blocks of a page of the manual."""
+    blocks = re.findall(f"```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.S)
+    assert blocks
+    return blocks
 
 
 def query(out, sql, *parameters):

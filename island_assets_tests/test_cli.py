@@ -68,6 +68,6 @@ def test_run_and_sql(cli, tmp_path):
     assert cli("sql", "SELEC", "--out", out).code == 2
 
     assert query(out, "SELECT count(*) FROM duckdb_tables() WHERE comment IS NOT NULL") == [
-        (len(TABLES) + 1,)
+        (len(TABLES) + 2,)
     ]
     assert query(out, "SELECT column_name FROM duckdb_columns() WHERE NOT internal AND comment IS NULL") == []

@@ -3,7 +3,7 @@
 import io
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -84,6 +84,29 @@ def sql(
     from island_assets.cli.sql import print_query
 
     print_query(query, out, csv)
+
+
+@app.command()
+def export(
+    out: Out = _OUT,
+    kind: Annotated[
+        Literal["xlsx", "csv", "parquet"],
+        typer.Option("--format", help="One workbook, or a file for each table."),
+    ] = "xlsx",
+    table: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this table or view. May be repeated.")
+    ] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Hourly series and single solves too.")] = False,
+    to: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder to write to. Default: export, in --out.")
+    ] = None,
+) -> None:
+    """Write the published results as a workbook, CSV or Parquet."""
+    from island_assets.warehouse.export import export_tables
+
+    if table and everything:
+        raise InputError("give --table or --all, not both")
+    print(printable("\n".join(export_tables(out, to or out / "export", kind, table or [], everything))))
 
 
 @app.command()

@@ -1,6 +1,5 @@
 """The `sql` command."""
 
-import csv
 import sys
 from pathlib import Path
 from typing import Any
@@ -11,15 +10,10 @@ from rich.console import Console
 from island_assets.errors import InputError
 from island_assets.terminal import grid
 from island_assets.warehouse.database import connect
+from island_assets.warehouse.sheets import write_csv
 
 _SHOWN_ROWS = 1000
 _UNLIMITED_WIDTH = 100_000
-
-
-def _for_csv(value: Any) -> Any:
-    # A spreadsheet would run such text as a formula.
-    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if is_formula else value
 
 
 def _for_screen(value: Any) -> str:
@@ -31,10 +25,7 @@ def _for_screen(value: Any) -> str:
 def _print(result: duckdb.DuckDBPyConnection, as_csv: bool) -> None:
     headers = [column[0] for column in result.description]
     if as_csv:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(map(_for_csv, headers))
-        while rows := result.fetchmany(_SHOWN_ROWS):
-            writer.writerows(map(_for_csv, row) for row in rows)
+        write_csv(headers, iter(result.fetchone, None), sys.stdout)
         return
     rows = result.fetchmany(_SHOWN_ROWS + 1)
     Console(width=_UNLIMITED_WIDTH).print(

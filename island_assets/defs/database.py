@@ -6,7 +6,7 @@ import dagster as dg
 
 from island_assets.defs.partitions import partition_keys
 from island_assets.defs.prototypes import prototypes
-from island_assets.defs.registry import TABLES
+from island_assets.defs.registry import TABLES, VIEWS
 from island_assets.defs.resources import Workspace
 from island_assets.defs.runs import INPUTS_TAG, PARTITION_TAG
 from island_assets.inputs import freshness
@@ -36,7 +36,7 @@ def database(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mate
     """islands.duckdb: a snapshot of every table, holding only results of the current inputs."""
     out, folder, tags = workspace.out_path, workspace.folder, context.run.tags
     whole, live = freshness.fingerprint(folder, None), partition_keys(folder)
-    rows = publish(out, TABLES, live)
+    rows = publish(out, TABLES, live, VIEWS)
     freshness.forget_others(out, live["island"])
     freshness.mark_published(out, None, whole)
     if INPUTS_TAG in tags and (island := tags.get(PARTITION_TAG)):

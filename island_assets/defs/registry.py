@@ -1,4 +1,4 @@
-"""Every study, and every table."""
+"""Every study, table and view."""
 
 from importlib import import_module
 from pkgutil import iter_modules
@@ -7,8 +7,10 @@ from island_assets.defs import studies
 from island_assets.defs.study import Study
 from island_assets.inputs import tables as input_tables
 from island_assets.selection import prototypes
+from island_assets.studies import input_views
 
 STUDIES: tuple[Study, ...] = tuple(
     import_module(f"{studies.__name__}.{module.name}").STUDY for module in iter_modules(studies.__path__)
 )
 TABLES = (*input_tables.TABLES, *prototypes.TABLES, *(table for study in STUDIES for table in study.tables))
+VIEWS = (*input_views.VIEWS, *(view for study in STUDIES for view in study.views))

@@ -11,7 +11,7 @@ from rich.console import RenderableType
 from island_assets.inputs.folder import StudyFolder
 from island_assets.inputs.island import Island
 from island_assets.settings import StudySettings
-from island_assets.warehouse.catalogue import Table
+from island_assets.warehouse.catalogue import Table, View
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Study:
     partition_keys: Callable[[StudyFolder], dict[str, list[str]]] = lambda _: {}
     # Reads any files of its own in the island's folder, so that `check` can report their problems.
     read_files: Callable[[Island, Path, StudySettings], object] = lambda *_: None
+    # For the usual questions about its results.
+    views: tuple[View, ...] = ()
 
     def runs_on(self, island: Island, settings: StudySettings) -> bool:
         named = island.settings.studies

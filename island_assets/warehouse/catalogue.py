@@ -1,4 +1,4 @@
-"""Table definitions. They drive the stored types, the database's comments and the UI's schemas."""
+"""Table and view definitions. They drive the stored types, the database's comments and the UI's schemas."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -73,6 +73,22 @@ class Table:
     def schema(self) -> dict[str, pl.DataType]:
         return {column.name: _DTYPES[column.kind] for column in self.columns}
 
+    def pick(self, *names: str) -> tuple[Column, ...]:
+        """These columns, for a view that shows them."""
+        columns = {column.name: column for column in self.columns}
+        return tuple(columns[name] for name in names)
+
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """Exactly this table's columns, in its order and types."""
         return frame.select(pl.col(name).cast(dtype) for name, dtype in self.schema.items())
+
+
+@dataclass(frozen=True)
+class View:
+    """`columns` are taken from the query by name, and `order` is what follows ORDER BY."""
+
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    query: str
+    order: str

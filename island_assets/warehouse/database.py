@@ -15,7 +15,8 @@ import duckdb
 import polars as pl
 
 from island_assets.errors import StoreError
-from island_assets.warehouse.catalogue import SQL_TYPES, Table, integer, text, time
+from island_assets.warehouse.catalogue import SQL_TYPES, Table, View, integer, text, time
+from island_assets.warehouse.dictionary import DATA_DICTIONARY, entries
 from island_assets.warehouse.files import FORMAT_VERSION, atomic_path, sync_folder
 from island_assets.warehouse.store import Store
 
@@ -62,16 +63,36 @@ def _literal(value: str) -> str:
     return "'" + value.replace("'", "''") + "'"
 
 
-def _create(connection: duckdb.DuckDBPyConnection, table: Table) -> None:
-    columns = ", ".join(f'"{column.name}" {SQL_TYPES[column.kind]}' for column in table.columns)
-    connection.execute(f'CREATE TABLE "{table.name}" ({columns})')
-    connection.execute(f'COMMENT ON TABLE "{table.name}" IS {_literal(table.meaning)}')
-    for column in table.columns:
-        connection.execute(f'COMMENT ON COLUMN "{table.name}"."{column.name}" IS {_literal(column.comment)}')
+def _create(connection: duckdb.DuckDBPyConnection, relation: Table | View) -> None:
+    name, types = relation.name, {f'"{column.name}"': SQL_TYPES[column.kind] for column in relation.columns}
+    if isinstance(relation, View):
+        kind, columns = "VIEW", ", ".join(f"{column}::{sql} AS {column}" for column, sql in types.items())
+        body = f"AS SELECT {columns} FROM ({relation.query}) ORDER BY {relation.order}"
+    else:
+        kind, body = "TABLE", f"({', '.join(f'{column} {sql}' for column, sql in types.items())})"
+    connection.execute(f'CREATE {kind} "{name}" {body}')
+    connection.execute(f'COMMENT ON {kind} "{name}" IS {_literal(relation.meaning)}')
+    for column in relation.columns:
+        connection.execute(f'COMMENT ON COLUMN "{name}"."{column.name}" IS {_literal(column.comment)}')
+
+
+def catalogue(tables: Sequence[Table], views: Sequence[View]) -> list[Table | View]:
+    """All that a database of these holds, views first."""
+    return [*views, *tables, PROVENANCE, DATA_DICTIONARY]
+
+
+def _describe(connection: duckdb.DuckDBPyConnection, relations: Sequence[Table | View]) -> None:
+    # As literals, since DuckDB binds thousands of parameters slowly.
+    rows = ", ".join(f"({', '.join(map(_literal, entry))})" for entry in entries(relations))
+    connection.execute(f"INSERT INTO {DATA_DICTIONARY.name} VALUES {rows}")
 
 
 def _build(
-    path: Path, store: Store, tables: Sequence[Table], live: Mapping[str, Collection[str]]
+    path: Path,
+    store: Store,
+    tables: Sequence[Table],
+    views: Sequence[View],
+    live: Mapping[str, Collection[str]],
 ) -> dict[str, int]:
     rows = {}
     # The older storage format lets clients from DuckDB 1.2 on open the file.
@@ -92,6 +113,10 @@ def _build(
                 version = stamp.product_version, FORMAT_VERSION, stamp.written_at.replace(tzinfo=None)
                 values = [table.name, stamp.partition, *origin, *version]
                 connection.execute("INSERT INTO provenance VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)
+        for view in views:
+            _create(connection, view)
+        _create(connection, DATA_DICTIONARY)
+        _describe(connection, catalogue(tables, views))
         connection.commit()
         # Closing would do this too, but would keep quiet if the disk were full.
         connection.execute("CHECKPOINT")
@@ -115,7 +140,9 @@ def _point(link: Path, snapshot: Path) -> None:
         sync_folder(link.parent)
 
 
-def publish(out: Path, tables: Sequence[Table], live: Mapping[str, Collection[str]]) -> dict[str, int]:
+def publish(
+    out: Path, tables: Sequence[Table], live: Mapping[str, Collection[str]], views: Sequence[View] = ()
+) -> dict[str, int]:
     """Publish the current parts, and return each table's row count.
 
     `live` lists, for each partition column, the partitions that the study folder still has.
@@ -131,7 +158,7 @@ def publish(out: Path, tables: Sequence[Table], live: Mapping[str, Collection[st
         snapshot = snapshots / f"islands_{datetime.now(UTC):%Y%m%dT%H%M%S%f}.duckdb"
         with atomic_path(snapshot) as path:
             try:
-                rows = _build(path, store, tables, live)
+                rows = _build(path, store, tables, views, live)
             except (duckdb.OperationalError, duckdb.FatalException) as error:
                 raise OSError(f"{snapshots}: the database could not be written: {error}") from None
             finally:

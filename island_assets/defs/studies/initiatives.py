@@ -16,6 +16,7 @@ from island_assets.inputs.tables import TIMESERIES, UNITS
 from island_assets.studies.initiatives import checks, steps, tables
 from island_assets.studies.initiatives.portfolio import initiative_ids
 from island_assets.studies.initiatives.summary import best_initiatives
+from island_assets.studies.initiatives.views import VIEWS
 from island_assets.warehouse.catalogue import Table
 
 INITIATIVE_PARTITIONS = dg.DynamicPartitionsDefinition(name="initiative")
@@ -225,6 +226,7 @@ STUDY = Study(
         ],
     ),
     tables=tables.TABLES,
+    views=VIEWS,
     applies=lambda island, settings: True,
     check=checks.notices,
     summary=best_initiatives,

@@ -16,6 +16,7 @@ from island_assets.inputs.tables import TIMESERIES, UNITS, stored_island
 from island_assets.studies.retrofit import checks, tables
 from island_assets.studies.retrofit.site import load_site
 from island_assets.studies.retrofit.summary import best_retrofits
+from island_assets.studies.retrofit.views import VIEWS
 
 if TYPE_CHECKING:
     from island_assets.studies.retrofit.steps import Steps
@@ -106,6 +107,7 @@ STUDY = Study(
         ],
     ),
     tables=tables.TABLES,
+    views=VIEWS,
     applies=checks.applies,
     check=checks.notices,
     summary=best_retrofits,

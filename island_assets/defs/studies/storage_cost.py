@@ -13,6 +13,7 @@ from island_assets.inputs.tables import TIMESERIES, UNITS, stored_island
 from island_assets.studies.storage_cost import checks, sweep
 from island_assets.studies.storage_cost.summary import cheapest_storage
 from island_assets.studies.storage_cost.tables import STORAGE_COSTS, STORAGE_TECHNOLOGIES, TABLES
+from island_assets.studies.storage_cost.views import VIEWS
 
 GROUP, JOB = "storage_cost", "compare_storage_costs"
 
@@ -66,6 +67,7 @@ STUDY = Study(
         ],
     ),
     tables=TABLES,
+    views=VIEWS,
     applies=lambda island, settings: True,
     check=checks.notices,
     summary=cheapest_storage,

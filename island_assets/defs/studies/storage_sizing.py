@@ -16,6 +16,7 @@ from island_assets.studies.storage_sizing import checks, tables
 from island_assets.studies.storage_sizing.source import has_inputs
 from island_assets.studies.storage_sizing.steps import Frames, Steps
 from island_assets.studies.storage_sizing.summary import best_sizes
+from island_assets.studies.storage_sizing.views import VIEWS
 from island_assets.warehouse.catalogue import Table
 
 GROUP, JOB = "storage_sizing", "size_storage"
@@ -111,6 +112,7 @@ STUDY = Study(
         ],
     ),
     tables=tables.TABLES,
+    views=VIEWS,
     applies=lambda island, settings: has_inputs(island),
     check=checks.notices,
     read_files=checks.read_waves,

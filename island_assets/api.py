@@ -1,0 +1,168 @@
+"""Island Assets from Python, without Dagster. Only the names in `__all__` are public.
+
+Frames have the columns of the database's tables of the same name.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from datetime import date
+from math import isfinite
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from uuid import uuid4
+
+import polars as pl
+from pydantic import ValidationError
+
+from island_assets.bundle import EXAMPLE
+from island_assets.errors import InputError, SolveError
+from island_assets.inputs.folder import StudyFolder
+from island_assets.inputs.island import Island
+from island_assets.inputs.problems import describe
+from island_assets.progress import in_lines, silent
+from island_assets.selection.weeks import choose_weeks
+from island_assets.settings import StudySettings
+from island_assets.settings.initiatives import Weeks
+from island_assets.studies.initiatives import tables
+from island_assets.studies.initiatives.checks import audit_failures
+from island_assets.studies.initiatives.dispatch import hourly_dispatch
+from island_assets.studies.initiatives.portfolio import portfolio
+from island_assets.studies.initiatives.solves import Solves
+from island_assets.studies.initiatives.sweeper import Sweeper, best_of, ranked
+from island_assets.warehouse.activity import running
+from island_assets.warehouse.catalogue import Table
+from island_assets.waves import output
+
+__all__ = [
+    "EXAMPLE",
+    "InputError",
+    "Island",
+    "SolveError",
+    "StudySettings",
+    "Week",
+    "load_island",
+    "load_settings",
+    "representative_weeks",
+    "solve_week",
+    "sweep_initiatives",
+]
+
+_CUSTOM = "custom"
+
+
+@dataclass(frozen=True)
+class Week:
+    """One solved week. Its initiative is called `custom`."""
+
+    week_costs: pl.DataFrame
+    dispatch: pl.DataFrame
+    unit_dispatch: pl.DataFrame
+
+
+def load_island(data: str | Path, name: str) -> Island:
+    """Read and clean one island of a study folder."""
+    return output.load_island(StudyFolder(Path(data)), name)
+
+
+def load_settings(data: str | Path | None = None, **changes: Mapping[str, Any]) -> StudySettings:
+    """A study folder's settings, or the defaults. Each keyword changes keys of a table of study.toml."""
+    if data is not None and not Path(data).is_dir():
+        raise InputError(f"{data}: there is no such folder")
+    given = {} if data is None else StudyFolder(Path(data)).settings().model_dump(exclude_unset=True)
+    try:
+        return StudySettings.model_validate(
+            given | {name: {**given.get(name, {}), **keys} for name, keys in changes.items()}
+        )
+    except ValidationError as error:
+        raise InputError(*describe(error, StudySettings, "load_settings")) from None
+
+
+def representative_weeks(island: Island, settings: StudySettings) -> pl.DataFrame:
+    """The weeks that stand for the island's year."""
+    return _as_table(tables.REPRESENTATIVE_WEEKS, island, choose_weeks(island, settings.weeks))
+
+
+def solve_week(
+    island: Island,
+    settings: StudySettings,
+    week: int | date = 1,
+    *,
+    wind_mw: float = 0,
+    pv_mw: float = 0,
+    storage_mw: float = 0,
+    dsm_mw: float = 0,
+    ev_cars: float = 0,
+) -> Week:
+    """Schedule a representative week by its number, or the week from a date, with these additions."""
+    sizes = {
+        "wind_mw": wind_mw,
+        "pv_mw": pv_mw,
+        "storage_mw": storage_mw,
+        "dsm_mw": dsm_mw,
+        "ev_cars": ev_cars,
+    }
+    for name, size in sizes.items():
+        if not isfinite(size) or size < 0:
+            raise InputError(f"{name} must be 0 or more, not {size}")
+    for source in ("wind", "pv"):
+        if sizes[f"{source}_mw"] and f"{source}_cf" not in island.quantities:
+            raise InputError(f"{source}_mw needs {source}_cf, which the series of {island.name} lacks")
+    sizes["ev_mw"] = ev_cars * settings.ev.charger_kw / 1000
+    added = pl.DataFrame([sizes]).cast(pl.Float64).with_columns(initiative=pl.lit(_CUSTOM))
+    weeks = _one_week(island, settings, week)
+    with _solves(island, None) as solves:
+        costs = Sweeper(island, settings, added, weeks, solves, lambda _: nullcontext(silent)).solve()
+        if failures := audit_failures(costs):
+            raise SolveError(f"the schedule failed the audit: {failures[0]}")
+        dispatch, units = hourly_dispatch(island, [_CUSTOM], added, weeks, costs, solves)
+    return Week(
+        _as_table(tables.WEEK_COSTS, island, costs),
+        _as_table(tables.DISPATCH, island, dispatch),
+        _as_table(tables.UNIT_DISPATCH, island, units),
+    )
+
+
+def sweep_initiatives(
+    island: Island,
+    settings: StudySettings,
+    *,
+    out: str | Path | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> pl.DataFrame:
+    """The rows of initiative_results, best first.
+
+    With `out`, a results folder, solved weeks are kept there and reused; nothing is published.
+    With `scheduler`, they are solved on that Dask cluster.
+    """
+    initiatives, weeks = portfolio(island, settings), choose_weeks(island, settings.weeks)
+
+    def reports(label: str) -> nullcontext[Any]:
+        return nullcontext(in_lines(label, print) if progress else silent)
+
+    with _solves(island, out) as solves:
+        solved = Sweeper(island, settings, initiatives, weeks, solves, reports, scheduler).solve_and_tighten()
+    results = ranked(initiatives, weeks, best_of(solved), settings.finance)
+    return _as_table(tables.INITIATIVE_RESULTS, island, results)
+
+
+def _as_table(table: Table, island: Island, frame: pl.DataFrame) -> pl.DataFrame:
+    return table.conform(frame.with_columns(island=pl.lit(island.name), synthetic=island.synthetic))
+
+
+def _one_week(island: Island, settings: StudySettings, week: int | date) -> pl.DataFrame:
+    if isinstance(week, date):
+        return choose_weeks(island, Weeks(method="named", starts=(week,)))
+    weeks = choose_weeks(island, settings.weeks)
+    if week not in range(1, len(weeks) + 1):
+        raise InputError(f"week must be a date, or a number from 1 to {len(weeks)}, not {week!r}")
+    return weeks.filter(week=week)
+
+
+@contextmanager
+def _solves(island: Island, out: str | Path | None) -> Iterator[Solves]:
+    # While this counts as a run, no publication clears away its solves.
+    with TemporaryDirectory() as scratch, running(folder := Path(out or scratch), uuid4().hex):
+        yield Solves(folder, island.name)

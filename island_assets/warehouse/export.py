@@ -1,0 +1,95 @@
+"""The published tables as a workbook, CSV or Parquet. It needs only the database, which describes itself."""
+
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from island_assets.errors import InputError, StoreError
+from island_assets.warehouse.catalogue import ISLAND, SQL_TYPES, SYNTHETIC
+from island_assets.warehouse.database import connect, read_part
+from island_assets.warehouse.dictionary import DATA_DICTIONARY
+from island_assets.warehouse.files import atomic_path, write_parquet
+from island_assets.warehouse.sheets import write_csv, write_workbook
+
+_DICTIONARY = DATA_DICTIONARY.name
+# A table with one of these has a row for each hour or solve.
+_DETAIL = ("time", "hour", "solve_key")
+
+
+def _chosen(
+    connection: duckdb.DuckDBPyConnection, dictionary: pl.DataFrame, names: Sequence[str], everything: bool
+) -> list[str]:
+    known = dictionary["table_name"].unique(maintain_order=True).to_list()
+    for name in names:
+        if name not in known:
+            near = get_close_matches(name, known, n=3) or known
+            raise InputError(f"there is no table {name!r}; there is {', '.join(near)}")
+    detail = set(dictionary.filter(pl.col("column_name").is_in(_DETAIL))["table_name"])
+    wanted = names or [
+        name
+        for name in known
+        if (everything or name not in detail) and connection.sql(f'FROM "{name}" LIMIT 1').fetchall()
+    ]
+    return [name for name in dict.fromkeys(wanted) if name != _DICTIONARY]
+
+
+def _frames(
+    connection: duckdb.DuckDBPyConnection, dictionary: pl.DataFrame, names: Sequence[str]
+) -> dict[str, pl.DataFrame]:
+    """The dictionary of these tables, then each one. A file travels alone, so each is marked synthetic."""
+    frames, entries = {}, []
+    mark = SYNTHETIC.name, SQL_TYPES[SYNTHETIC.kind], SYNTHETIC.unit, SYNTHETIC.meaning
+    query = "SELECT island FROM islands WHERE synthetic_series OR synthetic_fleet"
+    is_synthetic = pl.col("island").is_in([island for (island,) in connection.sql(query).fetchall()])
+    for name in names:
+        own, frames[name] = dictionary.filter(table_name=name), pl.DataFrame(connection.sql(f'FROM "{name}"'))
+        entries += own.rows()
+        if ISLAND.meaning in own["meaning"] and SYNTHETIC.name not in own["column_name"]:
+            frames[name] = frames[name].with_columns(synthetic=is_synthetic)
+            entries.append((name, *mark, *own.row(0)[-2:]))
+    return {_DICTIONARY: pl.DataFrame(entries, schema=DATA_DICTIONARY.schema, orient="row"), **frames}
+
+
+def _write_files(frames: Mapping[str, pl.DataFrame], folder: Path, kind: str) -> None:
+    targets = {name: folder / f"{name}.{kind}" for name in frames}
+    # An island's own units.csv has the name of a table.
+    if not targets[_DICTIONARY].exists() and (taken := [path for path in targets.values() if path.exists()]):
+        raise InputError(f"{taken[0]}: it exists, and is not from an export; choose another folder with --to")
+    for name, frame in frames.items():
+        if kind == "parquet":
+            write_parquet(targets[name], frame)
+        else:
+            with atomic_path(targets[name]) as path, path.open("w", encoding="utf-8", newline="") as file:
+                write_csv(frame.columns, frame.iter_rows(), file)
+
+
+def export_tables(out: Path, folder: Path, kind: str, names: Sequence[str], everything: bool) -> list[str]:
+    """Returns what to tell the user."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: --to takes a folder")
+    with connect(out) as connection:
+        try:
+            dictionary = read_part(connection, DATA_DICTIONARY)
+        except duckdb.CatalogException:
+            raise StoreError(
+                f"{out} is from an earlier release: `island-assets run` publishes it again"
+            ) from None
+        frames = _frames(connection, dictionary, _chosen(connection, dictionary, names, everything))
+        what = f"{len(frames) - 1} table(s) and their data dictionary"
+        if kind == "xlsx":
+            with atomic_path(target := folder / "results.xlsx") as path:
+                sheets = write_workbook(frames, path)
+            split = [
+                f"{name} is too long for one sheet, and takes {n}." for name, n in sheets.items() if n > 1
+            ]
+            return [f"Wrote {what} to {target}", *split]
+        _write_files(frames, folder, kind)
+    others = (folder / f"{name}.{kind}" for name in set(dictionary["table_name"]) - set(frames))
+    older = ", ".join(sorted(path.name for path in others if path.exists()))
+    return [
+        f"Wrote {what} to {folder}",
+        *[f"Left as they were, and perhaps out of date: {older}"] * bool(older),
+    ]
