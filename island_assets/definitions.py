@@ -12,7 +12,7 @@ from island_assets.bundle import EXAMPLE
 from island_assets.defs import database, inputs, refresh
 from island_assets.defs.guard import guarded
 from island_assets.defs.registry import STUDIES
-from island_assets.defs.resources import Progress, Workspace
+from island_assets.defs.resources import Progress, Workspace, console
 
 _workspace = Workspace(
     data=str(Path(os.environ.get("ISLAND_ASSETS_DATA", EXAMPLE)).resolve()),
@@ -27,6 +27,7 @@ defs = dg.Definitions.merge(
     refresh.DEFINITIONS,
     dg.Definitions(
         resources={"workspace": _workspace, "progress": Progress()},
+        loggers={"console": console},
         # Steps are short or use all cores themselves, so a process for each would only add start-up time.
         executor=dg.in_process_executor,
     ),

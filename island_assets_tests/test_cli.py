@@ -1,7 +1,10 @@
 import pytest
 
 from island_assets.bundle import EXAMPLE
+from island_assets.cli.instance import open_instance
 from island_assets.defs.registry import TABLES
+from island_assets.errors import InputError
+from island_assets.inputs.folder import StudyFolder
 from island_assets_tests.folders import UNITS, query, series_csv, write_island, write_study
 
 AWKWARD = 'L\'île [b] <i> "x"'
@@ -71,3 +74,15 @@ def test_run_and_sql(cli, tmp_path):
         (len(TABLES) + 2,)
     ]
     assert query(out, "SELECT column_name FROM duckdb_columns() WHERE NOT internal AND comment IS NULL") == []
+
+
+def test_a_user_s_dagster_yaml_is_kept_and_used(tmp_path):
+    folder, config = StudyFolder(write_study(tmp_path / "data")), tmp_path / "dagster/dagster.yaml"
+    config.parent.mkdir()
+    config.write_text(own := "concurrency:\n  runs:\n    max_concurrent_runs: 7\n")
+    with open_instance(folder, tmp_path) as instance:
+        assert instance.get_settings("concurrency")["runs"]["max_concurrent_runs"] == 7
+    assert config.read_text() == own
+    config.write_text("storag: {}")
+    with pytest.raises(InputError, match=r"dagster\.yaml: Dagster cannot start with it"):
+        open_instance(folder, tmp_path)

@@ -6,6 +6,7 @@ from functools import partial
 from html import unescape
 from pathlib import Path
 
+import dagster as dg
 import polars as pl
 import pytest
 from playwright.sync_api import sync_playwright
@@ -75,6 +76,14 @@ def test_it_gives_the_database_s_answers_settings_and_warnings(published):
     assert re.search(r"wind_eur_per_kw +1234", text_of(published, "assumptions"))
     warnings = text_of(published, "warnings")
     assert "1 h in short gaps were filled" in warnings and "Its fleet is synthetic" in warnings
+
+
+@pytest.mark.parametrize("asset", ["initiative_results", "full_year_results", "dispatch", "storage_sizing"])
+def test_the_ui_has_the_key_charts(published, asset):
+    with dg.DagsterInstance.from_config(str(published / "dagster")) as instance:
+        shown = instance.get_latest_materialization_event(dg.AssetKey(asset)).asset_materialization.metadata
+    [chart] = [entry.value for name, entry in shown.items() if name.startswith("chart: ")]
+    assert "data:image/png;base64," in chart
 
 
 def test_with_no_results_it_says_so_and_takes_a_study_without_islands(tmp_path, monkeypatch):

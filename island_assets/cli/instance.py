@@ -3,6 +3,7 @@
 import os
 import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 from pathlib import Path
@@ -38,6 +39,24 @@ def _create(home: Path) -> None:
     draft.rename(home)
 
 
+def _configured(config: Path) -> dg.DagsterInstance:
+    """A user may have edited the file, so whatever Dagster refuses in it is bad input."""
+    try:
+        return dg.DagsterInstance.from_config(str(config.parent))
+    except Exception as error:
+        cause: BaseException = error
+        while cause.__cause__ or cause.__context__:
+            cause = cause.__cause__ or cause.__context__ or cause
+        if isinstance(cause, OSError | sqlite3.Error):
+            raise
+        advice = "; PostgreSQL needs the `postgres` extra" * ("dagster_postgres" in str(cause))
+        if isinstance(cause, dg.DagsterInvalidConfigError) and cause.errors:
+            reason = cause.errors[0].message.partition("Stack Trace:")[0].strip()
+        else:
+            reason = str(cause).strip()
+        raise InputError(f"{config}: Dagster cannot start with it: {reason}{advice}") from None
+
+
 def open_instance(folder: StudyFolder, out: Path) -> dg.DagsterInstance:
     """With its partitions matching the folder."""
     home = _home(out)
@@ -54,7 +73,7 @@ def open_instance(folder: StudyFolder, out: Path) -> dg.DagsterInstance:
         if not (config := home / "dagster.yaml").exists():
             with atomic_path(config) as path:
                 path.write_bytes(DAGSTER_YAML.read_bytes())
-        instance = dg.DagsterInstance.from_config(str(home))
+        instance = _configured(config)
         fail_dead_runs(instance, out)
         sync_partitions(instance, folder)
     finally:

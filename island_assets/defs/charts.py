@@ -17,10 +17,10 @@ def saved_charts(
 ) -> dict[str, dg.MetadataValue]:
     """Write each to <out>/charts/<partition>/<name>.png, and return metadata for the UI."""
     # Matplotlib is slow to import, and every Dagster process loads the definitions.
-    from island_assets.report.figures import saved_png
+    from island_assets.report.figures import saved_png, screen_sized
 
     metadata: dict[str, dg.MetadataValue] = {}
     for name, drawing in drawings.items():
-        content = b64encode(saved_png(workspace.out_path, partition, name, drawing)).decode()
-        metadata[name] = dg.MetadataValue.md(f"![{name}](data:image/png;base64,{content})")
+        content = b64encode(screen_sized(saved_png(workspace.out_path, partition, name, drawing))).decode()
+        metadata[f"chart: {name}"] = dg.MetadataValue.md(f"![{name}](data:image/png;base64,{content})")
     return metadata

@@ -33,7 +33,10 @@ def _clear_up(out: Path, islands: list[str], run_id: str) -> None:
 
 @dg.asset(deps=[table.name for table in TABLES], group_name="published", kinds={"duckdb"})
 def database(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.MaterializeResult:
-    """islands.duckdb: a snapshot of every table, holding only results of the current inputs."""
+    """islands.duckdb: a snapshot of every table, holding only results of the current inputs.
+
+    An island's partition stays missing in each study that does not apply to it, which holds nothing up.
+    """
     out, folder, tags = workspace.out_path, workspace.folder, context.run.tags
     whole, live = freshness.fingerprint(folder, None), partition_keys(folder)
     rows = publish(out, TABLES, live, VIEWS)

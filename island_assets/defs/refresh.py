@@ -25,8 +25,6 @@ _LOOK_EVERY_S = 15
 _NIGHTLY, _NIGHTLY_WAIT_S = "0 2 * * *", 5
 # Dagster gives a tick a minute. The islands that are left wait for the next.
 _TICK_S = 25
-# The UI keeps every event, and the terminal need not.
-_QUIET = {"loggers": {"console": {"config": {"log_level": "WARNING"}}}}
 
 
 def _by_island(definitions: dg.Definitions) -> list[dg.AssetKey]:
@@ -84,10 +82,8 @@ def _request(
             return None
     tags = {INPUTS_TAG: fingerprint, PLANNED_TAG: "true"}
     if name is None:
-        return dg.RunRequest(job_name=database.JOB, run_config=_QUIET, tags=tags)
-    return dg.RunRequest(
-        job_name=JOB, partition_key=name, asset_selection=_assets(folder, name), run_config=_QUIET, tags=tags
-    )
+        return dg.RunRequest(job_name=database.JOB, tags=tags)
+    return dg.RunRequest(job_name=JOB, partition_key=name, asset_selection=_assets(folder, name), tags=tags)
 
 
 def _failed_unpublished(instance: dg.DagsterInstance) -> bool:
@@ -135,7 +131,7 @@ def study_folder_changes(context: dg.SensorEvaluationContext, workspace: Workspa
     except InputError as error:
         return dg.SensorResult(skip_reason=str(error))
     if not requests and _failed_unpublished(instance):
-        requests = [dg.RunRequest(job_name=database.JOB, run_config=_QUIET)]
+        requests = [dg.RunRequest(job_name=database.JOB)]
     waiting = (
         "Waiting for files to be completely written"
         if len(settled) < len(listings)

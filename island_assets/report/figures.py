@@ -10,6 +10,7 @@ from typing import Any
 
 import polars as pl
 from matplotlib.figure import Figure
+from PIL import Image
 
 from island_assets.digest import source_digest
 from island_assets.warehouse.files import atomic_path, safe_name
@@ -18,7 +19,8 @@ from island_assets.warehouse.files import atomic_path, safe_name
 Drawing = Figure | partial[Figure]
 
 # Sharp in print.
-DPI = 150
+_DPI = 150
+_SCREEN_PIXELS = (900, 680)
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#444444", "#F0E442")
 
@@ -67,7 +69,15 @@ def saved_png(out: Path, subject: str, name: str, drawing: Drawing) -> bytes:
         # A name in a script that the font lacks shows as boxes, and must not fill the terminal.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = drawing() if isinstance(drawing, partial) else drawing
-        figure.savefig(content, format="png", dpi=DPI, metadata={"Comment": key})
+        figure.savefig(content, format="png", dpi=_DPI, metadata={"Comment": key})
     with atomic_path(target) as path:
         path.write_bytes(content.getvalue())
+    return content.getvalue()
+
+
+def screen_sized(png: bytes) -> bytes:
+    """The UI shows an image at its full size, and cuts off what does not fit."""
+    image, content = Image.open(io.BytesIO(png)), io.BytesIO()
+    image.thumbnail(_SCREEN_PIXELS)
+    image.save(content, format="png")
     return content.getvalue()

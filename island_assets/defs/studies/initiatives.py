@@ -57,7 +57,11 @@ def initiatives(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.M
 def week_solves(
     context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
 ) -> dg.MaterializeResult:
-    """The audited schedule, cost and lower bound of each week, stored under a hash of its inputs."""
+    """The audited schedule, cost and lower bound of each week, stored under a hash of its inputs.
+
+    An initiative's id gives its levels of wind, PV, storage, DSM and EVs: w0-p0-s0-d0-e0 adds nothing.
+    A backfill here only solves. The job `refresh_island` solves what is missing, ranks and publishes.
+    """
     wanted = defaultdict(list)
     for key in cast(list[dg.MultiPartitionKey], context.partition_keys):
         wanted[key.keys_by_dimension["island"]].append(key.keys_by_dimension["initiative"])

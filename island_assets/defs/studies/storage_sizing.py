@@ -34,9 +34,9 @@ def _steps(workspace: Workspace, island: str) -> Steps:
 def _results(workspace: Workspace, island: str, frames: Frames) -> Iterator[dg.MaterializeResult]:
     from island_assets.report.storage_sizing_charts import charts
 
-    shown = saved_charts(workspace, island, charts(frames))
     for table, frame in frames.items():
-        yield materialized(table, frame, **({"chart": shown[table.name]} if table.name in shown else {}))
+        own = {name: drawing for name, drawing in charts(frames).items() if name == table.name}
+        yield materialized(table, frame, **saved_charts(workspace, island, own))
 
 
 @_makes(tables.WAVE_TABLES, TIMESERIES)
