@@ -9,7 +9,7 @@ from pathlib import Path
 import dagster as dg
 
 from island_assets.bundle import EXAMPLE
-from island_assets.defs import database, inputs, refresh
+from island_assets.defs import capacity, database, inputs, refresh
 from island_assets.defs.guard import guarded
 from island_assets.defs.registry import STUDIES
 from island_assets.defs.resources import Progress, Workspace, console
@@ -23,6 +23,7 @@ _workspace = Workspace(
 defs = dg.Definitions.merge(
     inputs.DEFINITIONS,
     *map(guarded, STUDIES),
+    capacity.DEFINITIONS,
     database.DEFINITIONS,
     refresh.DEFINITIONS,
     dg.Definitions(

@@ -6,6 +6,7 @@ from hypothesis import settings
 
 from island_assets.cli.run import run_studies
 from island_assets.report import report_path
+from island_assets_tests.archipelagos import write_archipelago
 from island_assets_tests.folders import run_cli, write_every_study
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
@@ -24,5 +25,5 @@ def published(tmp_path_factory, worker_id):
     root = (base if worker_id == "master" else base.parent) / "published"
     with FileLock(f"{root}.lock"):
         if not report_path(root / "out").exists():
-            run_studies(write_every_study(root / "data"), root / "out", [], [], [], None)
+            run_studies(write_archipelago(write_every_study(root / "data")), root / "out", [], [], [], None)
     return root / "out"

@@ -15,15 +15,16 @@ from island_assets.cli.check import make_plan
 from island_assets.cli.instance import open_instance
 from island_assets.compute import describe_cluster
 from island_assets.definitions import defs
-from island_assets.defs import database, inputs
+from island_assets.defs import capacity, database, inputs
 from island_assets.defs.resources import Progress, Workspace
 from island_assets.defs.runs import PLANNED_TAG
 from island_assets.defs.studies import initiatives
 from island_assets.errors import InputError, SolveError, StoreError
 from island_assets.inputs import freshness
-from island_assets.inputs.folder import StudyFolder
+from island_assets.inputs.folder import ARCHIPELAGO, StudyFolder
 from island_assets.progress import Report, in_lines
 from island_assets.report import report_path
+from island_assets.studies.capacity.summary import compared_cases
 from island_assets.terminal import printable
 from island_assets.warehouse.database import connect, database_path
 
@@ -60,7 +61,13 @@ class _Runner:
         self.failures: list[str] = []
         self.weeks_solved = 0
 
-    def run(self, job: str, partition: str | None = None, ops: dict[str, Any] | None = None) -> bool:
+    def run(
+        self,
+        job: str,
+        partition: str | None = None,
+        ops: dict[str, Any] | None = None,
+        tags: dict[str, str] | None = None,
+    ) -> bool:
         """Whether it succeeded. If it did not, the reason is kept."""
         config = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}, "ops": ops or {}}
         result = defs.resolve_job_def(job).execute_in_process(
@@ -69,18 +76,18 @@ class _Runner:
             partition,
             raise_on_error=False,
             resources=self._resources,
-            tags={PLANNED_TAG: "true"},
+            tags={PLANNED_TAG: "true", **(tags or {})},
         )
         for event in result.get_asset_materialization_events():
             if solved := event.materialization.metadata.get("weeks_solved"):
                 self.weeks_solved += int(str(solved.value))
         for event in result.get_step_failure_events():
-            self._record(partition, event.step_failure_data.error)
+            self._record(partition or job, event.step_failure_data.error)
         if not result.success and not result.get_step_failure_events():
             raise KeyboardInterrupt
         return result.success
 
-    def _record(self, partition: str | None, error: Any) -> None:
+    def _record(self, subject: str, error: Any) -> None:
         if error.cls_name == "DagsterExecutionInterruptedError":
             raise KeyboardInterrupt
         cause = error.cause or error
@@ -88,13 +95,11 @@ class _Runner:
         if cause.cls_name == InputError.__name__:
             self.problems.append(message)
         elif cause.cls_name == "OSError":
-            self.failures.append(f"{partition or 'publishing'}: {message}")
+            self.failures.append(f"{subject}: {message}")
         elif cause.cls_name in (SolveError.__name__, StoreError.__name__):
             self.failures.append(message)
         else:
-            self.failures.append(
-                f"{partition or 'publishing'}: {cause.cls_name}: {message} (the UI has the details)"
-            )
+            self.failures.append(f"{subject}: {cause.cls_name}: {message} (the UI has the details)")
 
 
 @contextmanager
@@ -127,7 +132,8 @@ def run_studies(
     console.width = console.width if console.is_terminal else _LOG_WIDTH
     if scheduler:
         print(describe_cluster(scheduler))
-    fingerprints = {name: freshness.fingerprint(folder, name) for name in islands or folder.routine_names()}
+    subjects = islands or [*folder.routine_names(), ARCHIPELAGO]
+    fingerprints = {name: freshness.fingerprint(folder, name) for name in subjects}
     plan = make_plan(folder, studies, islands)
     if not plan.studies:
         raise InputError(*plan.problems)
@@ -135,22 +141,35 @@ def run_studies(
     workspace = Workspace(data=str(data.resolve()), out=str(out.resolve()), scheduler=scheduler)
     with _history_errors(out), open_instance(folder, out) as instance:
         runner = _Runner(instance, {"workspace": workspace, "progress": _ConsoleProgress(console)})
-        done = [
-            (study, island)
-            for island, island_studies in plan.studies.items()
-            if runner.run(inputs.JOB, island)
-            for study in island_studies
-            if runner.run(study.job, island, ops.get(study.job))
-        ]
+        loaded, done = set(), []
+        for island, island_studies in plan.studies.items():
+            if runner.run(inputs.JOB, island):
+                loaded.add(island)
+                done += [
+                    (study, island)
+                    for study in island_studies
+                    if runner.run(study.job, island, ops.get(study.job))
+                ]
+        plans_capacity = bool(plan.archipelago) and loaded >= set(plan.archipelago)
+        has_plans = plans_capacity and runner.run(capacity.JOB, tags=capacity.every_case(instance))
         published = runner.run(database.JOB)
     if published:
-        # So that the sensor does not do these islands again.
-        for name, planned in plan.studies.items():
-            if not studies and planned and name in fingerprints and all((s, name) in done for s in planned):
-                freshness.mark_published(out, name, fingerprints[name])
+        # So that the sensor does not do these again.
+        current = [ARCHIPELAGO] * has_plans + [
+            name
+            for name, planned in plan.studies.items()
+            if not studies
+            and name in loaded
+            and (planned or not plan.problems)
+            and all((s, name) in done for s in planned)
+        ]
+        for name in fingerprints.keys() & current:
+            freshness.mark_published(out, name, fingerprints[name])
         with connect(out) as connection:
             for study, island in done:
                 console.print("", study.summary(connection, island))
+            if plans_capacity:
+                console.print("", compared_cases(connection))
         print(f"\nSolved {runner.weeks_solved:,} weeks; the run took {monotonic() - began_s:.0f} s.")
         print(f"Report:   {report_path(out)}\nDatabase: {database_path(out)}")
     if runner.failures:

@@ -8,7 +8,7 @@ from island_assets.defs.partitions import partition_keys
 from island_assets.defs.prototypes import prototypes
 from island_assets.defs.registry import TABLES, VIEWS
 from island_assets.defs.resources import Workspace
-from island_assets.defs.runs import INPUTS_TAG, PARTITION_TAG
+from island_assets.defs.runs import INPUTS_TAG, SUBJECT_TAG
 from island_assets.inputs import freshness
 from island_assets.studies.initiatives.solves import Solves
 from island_assets.warehouse.activity import live_runs
@@ -42,8 +42,8 @@ def database(context: dg.AssetExecutionContext, workspace: Workspace) -> dg.Mate
     rows = publish(out, TABLES, live, VIEWS)
     freshness.forget_others(out, live["island"])
     freshness.mark_published(out, None, whole)
-    if INPUTS_TAG in tags and (island := tags.get(PARTITION_TAG)):
-        freshness.mark_published(out, island, tags[INPUTS_TAG])
+    if INPUTS_TAG in tags and (subject := tags.get(SUBJECT_TAG)):
+        freshness.mark_published(out, subject, tags[INPUTS_TAG])
     _clear_up(out, live["island"], context.run.run_id)
     path = dg.MetadataValue.path(database_path(out))
     return dg.MaterializeResult(metadata={"path": path, "rows": dg.MetadataValue.json(rows)})

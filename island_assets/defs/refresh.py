@@ -1,21 +1,22 @@
 """The sensor and schedule that bring results up to date with the study folder."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from time import monotonic, sleep
 
 import dagster as dg
 
-from island_assets.defs import database, inputs
+from island_assets.defs import capacity, database, inputs
 from island_assets.defs.partitions import sync_partitions
 from island_assets.defs.prototypes import prototypes
 from island_assets.defs.registry import STUDIES
 from island_assets.defs.resources import Workspace
-from island_assets.defs.runs import DIED_TAG, INPUTS_TAG, PARTITION_TAG, PLANNED_TAG, fail_dead_runs
+from island_assets.defs.runs import DIED_TAG, INPUTS_TAG, PLANNED_TAG, SUBJECT_TAG, fail_dead_runs
 from island_assets.errors import InputError
 from island_assets.inputs import freshness
-from island_assets.inputs.folder import StudyFolder
+from island_assets.inputs.folder import ARCHIPELAGO, StudyFolder
+from island_assets.studies.capacity.reading import read_inputs
 from island_assets.waves.output import load_island
 
 JOB = "refresh_island"
@@ -42,6 +43,11 @@ _refresh_island = dg.define_asset_job(
     [*_ALWAYS, *(key for study in STUDIES for key in _by_island(study.definitions))],
     description="Everything for one island, from its files to DuckDB and the report",
 )
+_refresh_archipelago = dg.define_asset_job(
+    "refresh_archipelago",
+    dg.AssetSelection.groups(capacity.GROUP) | dg.AssetSelection.assets(database.database, database.report),
+    description="Every case of the archipelago, from its tables and loaded islands to DuckDB and the report",
+)
 
 
 def _assets(folder: StudyFolder, name: str) -> list[dg.AssetKey]:
@@ -58,18 +64,31 @@ def _assets(folder: StudyFolder, name: str) -> list[dg.AssetKey]:
 
 
 def _latest(instance: dg.DagsterInstance, name: str | None) -> dg.RunRecord | None:
-    wanted = (
-        dg.RunsFilter(job_name=JOB, tags={PARTITION_TAG: name})
-        if name
-        else dg.RunsFilter(job_name=database.JOB)
-    )
+    wanted = dg.RunsFilter(tags={SUBJECT_TAG: name}) if name else dg.RunsFilter(job_name=database.JOB)
     return next(iter(instance.get_run_records(wanted, limit=1)), None)
+
+
+def _archipelago_request(
+    instance: dg.DagsterInstance, workspace: Workspace, tags: dict[str, str]
+) -> dg.RunRequest | None:
+    """It waits for its islands. Bad tables leave only the loading, whose failure shows their problems."""
+    folder, job = workspace.folder, _refresh_archipelago.name
+    try:
+        islands = read_inputs(folder).system.islands
+    except InputError:
+        return dg.RunRequest(job_name=job, asset_selection=list(capacity.archipelago_files.keys), tags=tags)
+    if all(
+        freshness.is_published(folder, workspace.out_path, n, freshness.fingerprint(folder, n))
+        for n in islands
+    ):
+        return dg.RunRequest(job_name=job, tags=tags | capacity.every_case(instance))
+    return None
 
 
 def _request(
     instance: dg.DagsterInstance, workspace: Workspace, name: str | None, retry: bool
 ) -> dg.RunRequest | None:
-    """A run for an island, or for the folder as a whole, if its results are behind."""
+    """A run for an island, the archipelago or the folder as a whole, if its results are behind."""
     folder = workspace.folder
     fingerprint = freshness.fingerprint(folder, name)
     if freshness.is_published(folder, workspace.out_path, name, fingerprint):
@@ -83,23 +102,28 @@ def _request(
     tags = {INPUTS_TAG: fingerprint, PLANNED_TAG: "true"}
     if name is None:
         return dg.RunRequest(job_name=database.JOB, tags=tags)
+    tags[SUBJECT_TAG] = name
+    if name == ARCHIPELAGO:
+        return _archipelago_request(instance, workspace, tags)
     return dg.RunRequest(job_name=JOB, partition_key=name, asset_selection=_assets(folder, name), tags=tags)
 
 
 def _failed_unpublished(instance: dg.DagsterInstance) -> bool:
     """A study that fails stops its run short of publishing what the other studies made."""
-    failures = dg.RunsFilter(job_name=JOB, statuses=[dg.DagsterRunStatus.FAILURE])
     published = _latest(instance, None)
     return any(
         published is None or published.create_timestamp < failed.update_timestamp
-        for failed in instance.get_run_records(failures, limit=1)
+        for job in (JOB, _refresh_archipelago.name)
+        for failed in instance.get_run_records(
+            dg.RunsFilter(job_name=job, statuses=[dg.DagsterRunStatus.FAILURE]), limit=1
+        )
     )
 
 
 def _settled(folder: StudyFolder, before: dict[str, str]) -> tuple[dict[str, str], list[str | None]]:
     """What the files look like now, and the islands whose files looked the same before."""
     now = {}
-    for name in (*folder.routine_names(), None):
+    for name in (*folder.routine_names(), *[ARCHIPELAGO] * folder.has_archipelago, None):
         # A file that vanishes as it is listed is still being worked on.
         with suppress(OSError, InputError):
             now[name or ""] = freshness.listing(folder, name)
@@ -107,7 +131,7 @@ def _settled(folder: StudyFolder, before: dict[str, str]) -> tuple[dict[str, str
 
 
 def _requests(
-    instance: dg.DagsterInstance, workspace: Workspace, names: list[str | None], retry: bool
+    instance: dg.DagsterInstance, workspace: Workspace, names: Sequence[str | None], retry: bool
 ) -> Iterator[dg.RunRequest]:
     began_s = monotonic()
     for name in names:
@@ -116,12 +140,12 @@ def _requests(
 
 
 @dg.sensor(
-    jobs=[_refresh_island, database.PUBLISH],
+    jobs=[_refresh_island, _refresh_archipelago, database.PUBLISH],
     default_status=dg.DefaultSensorStatus.RUNNING,
     minimum_interval_seconds=_LOOK_EVERY_S,
 )
 def study_folder_changes(context: dg.SensorEvaluationContext, workspace: Workspace) -> dg.SensorResult:
-    """Refreshes each island whose files have changed, once they are completely written."""
+    """Refreshes each island, or archipelago, whose files have changed, once they are fully written."""
     instance = context.instance
     fail_dead_runs(instance, workspace.out_path)
     try:
@@ -153,7 +177,8 @@ def nightly_refresh(
         listings, _ = _settled(folder, {})
         sleep(_NIGHTLY_WAIT_S)
         _, settled = _settled(folder, listings)
-        requests = list(_requests(instance, workspace, [name for name in settled if name], retry=True))
+        islands = [name for name in settled if name not in (None, ARCHIPELAGO)]
+        requests = list(_requests(instance, workspace, islands, retry=True))
     except InputError as error:
         return dg.SkipReason(str(error))
     return requests or dg.SkipReason("Every result matches its files")
@@ -169,5 +194,7 @@ _nightly_publish = dg.ScheduleDefinition(
 )
 
 DEFINITIONS = dg.Definitions(
-    jobs=[_refresh_island], sensors=[study_folder_changes], schedules=[nightly_refresh, _nightly_publish]
+    jobs=[_refresh_island, _refresh_archipelago],
+    sensors=[study_folder_changes],
+    schedules=[nightly_refresh, _nightly_publish],
 )

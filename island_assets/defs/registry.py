@@ -1,4 +1,4 @@
-"""Every study, table and view."""
+"""Every study of single islands, and every table and view."""
 
 from importlib import import_module
 from pkgutil import iter_modules
@@ -8,9 +8,15 @@ from island_assets.defs.study import Study
 from island_assets.inputs import tables as input_tables
 from island_assets.selection import prototypes
 from island_assets.studies import input_views
+from island_assets.studies.capacity import tables as capacity
 
 STUDIES: tuple[Study, ...] = tuple(
     import_module(f"{studies.__name__}.{module.name}").STUDY for module in iter_modules(studies.__path__)
 )
-TABLES = (*input_tables.TABLES, *prototypes.TABLES, *(table for study in STUDIES for table in study.tables))
-VIEWS = (*input_views.VIEWS, *(view for study in STUDIES for view in study.views))
+TABLES = (
+    *input_tables.TABLES,
+    *prototypes.TABLES,
+    *(table for study in STUDIES for table in study.tables),
+    *capacity.TABLES,
+)
+VIEWS = (*input_views.VIEWS, *(view for study in STUDIES for view in study.views), *capacity.VIEWS)

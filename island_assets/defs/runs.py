@@ -11,6 +11,8 @@ from island_assets.warehouse.activity import live_runs
 INPUTS_TAG = "island_assets/inputs"
 # The run holds only studies that can run on its island.
 PLANNED_TAG = "island_assets/planned"
+# The island that a refresh is for, or the archipelago.
+SUBJECT_TAG = "island_assets/subject"
 PARTITION_TAG = "dagster/partition"
 DIED_TAG = "island_assets/died"
 

@@ -42,11 +42,13 @@ def preview(frame: pl.DataFrame) -> dg.MetadataValue:
     return dg.MetadataValue.md("\n".join([lines[0], "|" + "---|" * frame.width, *lines[1:]]))
 
 
-def materialized(table: Table, frame: pl.DataFrame, **more: Any) -> dg.MaterializeResult:
+def summarised(table: Table, frame: pl.DataFrame) -> dict[str, Any]:
     size = "dagster/partition_row_count" if table.partition else "dagster/row_count"
-    return dg.MaterializeResult(
-        asset_key=table.name, metadata={size: len(frame), "preview": preview(frame), **more}
-    )
+    return {size: len(frame), "preview": preview(frame)}
+
+
+def materialized(table: Table, frame: pl.DataFrame, **more: Any) -> dg.MaterializeResult:
+    return dg.MaterializeResult(asset_key=table.name, metadata=summarised(table, frame) | more)
 
 
 def verdict(

@@ -28,8 +28,11 @@ _SCRATCH = re.compile(
     r"[.~].*|islands\.(duckdb.*|link)|report\.html|.*(~|\.(tmp|swp|part|crdownload))|thumbs\.db|desktop\.ini",
     re.I | re.S,
 )
+ARCHIPELAGO_FOLDER = "archipelago"
+# Stands for the archipelago where an island's name is expected. No island can have this name.
+ARCHIPELAGO = "|archipelago"
 # Dagster cannot keep these in a partition's key.
-_UNUSABLE = re.compile(r"[|\x00-\x1f\ud800-\udfff]|\.\.\.")
+UNUSABLE = re.compile(r"[|\x00-\x1f\ud800-\udfff]|\.\.\.")
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,10 @@ class StudyFolder:
     def has_features(self) -> bool:
         return (self.path / features.FILE).is_file()
 
+    @property
+    def has_archipelago(self) -> bool:
+        return (self.path / ARCHIPELAGO_FOLDER).is_dir()
+
     def prototype_settings(self) -> Prototypes:
         # Bad settings are reported by whatever reads them next.
         return (attempt(self.settings, []) or StudySettings()).prototypes
@@ -64,7 +71,7 @@ class StudyFolder:
 
     def island_names(self) -> list[str]:
         return [
-            name for name in (*self._folder_names(), *sorted(self.prototypes())) if not _UNUSABLE.search(name)
+            name for name in (*self._folder_names(), *sorted(self.prototypes())) if not UNUSABLE.search(name)
         ]
 
     def routine_names(self) -> list[str]:
@@ -86,14 +93,14 @@ class StudyFolder:
             if given
             and given.annual_demand_gwh
             and not given.series
-            and not attempt(partial(_named, self.island_path(name), "timeseries"), [])
+            and not attempt(partial(file_named, self.island_path(name), "timeseries"), [])
         }
 
     def naming_problems(self) -> list[str]:
         return [
             f"{self.path / 'islands'}: rename {name!r} without |, ... or unprintable characters"
             for name in self._folder_names()
-            if _UNUSABLE.search(name)
+            if UNUSABLE.search(name)
         ]
 
     def island_path(self, name: str) -> Path:
@@ -106,8 +113,12 @@ class StudyFolder:
 
     def files(self, name: str | None = None) -> dict[str, Path]:
         """Every file in or below an island's folder; without a name, those at the top of the study folder."""
-        folder = self.path if name is None else self.island_path(name)
-        paths = folder.glob("*" if name is None else "**/*")
+        if name == ARCHIPELAGO:
+            folder = self.path
+            paths = [path for own in (ARCHIPELAGO_FOLDER, "islands") for path in (folder / own).glob("**/*")]
+        else:
+            folder = self.path if name is None else self.island_path(name)
+            paths = list(folder.glob("*" if name is None else "**/*"))
         return {
             path.relative_to(folder).as_posix().encode(errors="replace").decode(): path
             for path in sorted(paths)
@@ -124,13 +135,18 @@ class StudyFolder:
         with gathered_notes() as notes:
             given = attempt(lambda: self._island_settings(name), problems)
             settings = given or IslandSettings()
-            files = settings.series or tuple(SeriesFile(file=file) for file in _named(folder, "timeseries"))
-            fleet_file = settings.fleet.file or next(iter(_named(folder, "units")), None)
+            files = settings.series or tuple(
+                SeriesFile(file=file) for file in file_named(folder, "timeseries")
+            )
+            fleet_file = settings.fleet.file or next(iter(file_named(folder, "units")), None)
             series = units = None
             if given or files:
                 series = attempt(lambda: _series(folder, files, settings), problems)
             if fleet_file:
                 units = attempt(lambda: read_units(folder / fleet_file, settings.fleet), problems)
+            elif settings.studies == ("capacity",):
+                # That study has generators of its own.
+                units = ()
             elif given:
                 units = attempt(lambda: _generated_fleet(folder, settings, series), problems)
         if problems or series is None or units is None:
@@ -147,7 +163,7 @@ class StudyFolder:
             units,
             series,
             synthetic_series=settings.synthetic or not files or settings.has_generated_waves,
-            synthetic_fleet=settings.synthetic or not fleet_file,
+            synthetic_fleet=bool(units) and (settings.synthetic or not fleet_file),
             notes=tuple(notes),
         )
 
@@ -164,7 +180,7 @@ def _hash(path: Path) -> str:
         return "unreadable"
 
 
-def _named(folder: Path, stem: str) -> list[str]:
+def file_named(folder: Path, stem: str) -> list[str]:
     """The file with this name in any format, if there is one."""
     pattern = re.compile(rf"{stem}({'|'.join(map(re.escape, SUFFIXES))}){{1,2}}", re.I)
     names = sorted(path.name for path in folder.glob("*") if pattern.fullmatch(path.name))

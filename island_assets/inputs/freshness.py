@@ -1,6 +1,6 @@
 """Whether the published results still match the study folder.
 
-Each function takes an island's name, or None for the folder as a whole.
+Each function takes an island's name, ARCHIPELAGO, or None for the folder as a whole.
 """
 
 import hashlib
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from island_assets import __version__
 from island_assets.errors import StoreError
-from island_assets.inputs.folder import StudyFolder
+from island_assets.inputs.folder import ARCHIPELAGO, StudyFolder
 from island_assets.inputs.tables import ISLANDS
 from island_assets.warehouse.files import atomic_path, safe_name
 from island_assets.warehouse.store import Store
@@ -48,18 +48,18 @@ def is_published(folder: StudyFolder, out: Path, name: str | None, inputs: str) 
     record = _record(out, name)
     if not record.exists() or record.read_bytes() != inputs.encode():
         return False
+    if name is None or name == ARCHIPELAGO:
+        return True
     try:
         # Other files may have been loaded since, and then put back.
-        return not name or json.loads(Store(out).read(ISLANDS, name)["files"].item()) == folder.file_hashes(
-            name
-        )
+        return bool(json.loads(Store(out).read(ISLANDS, name)["files"].item()) == folder.file_hashes(name))
     except StoreError:
         return False
 
 
 def forget_others(out: Path, islands: list[str]) -> None:
     """An island that has left the database must be published again if it comes back."""
-    kept = {_record(out, name) for name in (None, *islands)}
+    kept = {_record(out, name) for name in (None, ARCHIPELAGO, *islands)}
     for path in _record(out, None).parent.glob("*-*"):
         if path not in kept:
             path.unlink(missing_ok=True)

@@ -26,6 +26,9 @@ class Island:
     def cleaned(self) -> "Island":
         return replace(self, series=clean_series(self.series, self.settings.timezone))
 
+    def series_at(self, times: pl.Series) -> pl.DataFrame:
+        return times.to_frame("time").join(self.series, "time", "left", maintain_order="left")
+
     @property
     def synthetic(self) -> bool:
         return self.synthetic_series or self.synthetic_fleet

@@ -41,7 +41,7 @@ def peak_within_fleet(island: Island) -> list[str]:
     peak_mw, time = (
         island.series.drop_nulls("demand_mw").sort("demand_mw").select("demand_mw", "time").row(-1)
     )
-    if peak_mw <= capacity_mw:
+    if peak_mw <= capacity_mw or not island.units:
         return []
     return [f"demand reaches {peak_mw:g} MW at {time} UTC, above the fleet's {capacity_mw:g} MW"]
 
@@ -103,7 +103,7 @@ def units_can_start(island: Island) -> list[str]:
 
 def fleet_fits_demand(island: Island) -> list[str]:
     """The fleet is not so far above the peak that kW must have been taken for MW."""
-    smallest_mw = min(unit.p_max_mw for unit in island.units)
+    smallest_mw = min((unit.p_max_mw for unit in island.units), default=0.0)
     if smallest_mw <= 50 * island.mean_demand_mw:
         return []
     return [f"the smallest unit has {smallest_mw:g} MW, over 50 times the mean demand: are both in MW?"]

@@ -86,7 +86,8 @@ def raw_tables(island: Island, files: Mapping[str, str] | None = None) -> dict[T
         "files": json.dumps(dict(files or {}), ensure_ascii=False),
         "notes": json.dumps(island.notes, ensure_ascii=False),
     }
-    units = pl.DataFrame([unit.model_dump() for unit in island.units], infer_schema_length=None)
+    rows = [unit.model_dump() for unit in island.units]
+    units = pl.DataFrame(rows, schema={name: UNITS.schema[name] for name in Unit.model_fields})
     return {
         ISLANDS: pl.DataFrame([summary]),
         UNITS: units.with_columns(synthetic=island.synthetic_fleet),

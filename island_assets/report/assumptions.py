@@ -41,7 +41,7 @@ def study_settings(connection: DuckDBPyConnection, tables: Sequence[Table]) -> L
     everyone = set()
     for partition, sections in recorded_settings(connection, tables):
         everyone.add(partition)
-        if "weeks" in sections and sections["weeks"].get("method") != "minimax":
+        if "weeks" in sections and sections["weeks"].get("method") not in ("minimax", "anchored"):
             # No other method reads it.
             sections["weeks"].pop("count", None)
         for path, key, value in _flattened(sections):
@@ -73,7 +73,9 @@ def data_grid(islands: Sequence[Island]) -> Grid:
             f"{island.series['time'][0]:%Y-%m-%d} to {island.series['time'][-1]:%Y-%m-%d}, "
             + kinds[island.synthetic_series],
             amount(island.mean_demand_mw, "MW"),
-            f"{len(island.units)} units, {kinds[island.synthetic_fleet]}",
+            f"{len(island.units)} units, {kinds[island.synthetic_fleet]}"
+            if island.units
+            else "In the archipelago's tables",
             island.settings.source or "Not stated",
         )
         for island in islands

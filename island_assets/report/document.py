@@ -40,7 +40,9 @@ def _answers(written: Written, islands: Sequence[Island]) -> dict[str, list[tupl
         for section in sections:
             if section.headline:
                 answers[section.subject].append((chapter, section))
-    return dict(answers) | {island.name: [] for island in islands if island.name not in answers}
+    return dict(answers) | {
+        island.name: [] for island in islands if island.units and island.name not in answers
+    }
 
 
 def _warnings(written: Written, islands: Sequence[Island]) -> dict[str, list[tuple[str, str]]]:

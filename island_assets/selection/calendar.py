@@ -1,5 +1,6 @@
 """An hourly series laid out by the island's own days."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,9 +24,16 @@ class Pick:
 
 
 class Calendar:
-    def __init__(self, island: Island) -> None:
+    def __init__(self, island: Island, others: Sequence[Island] = ()) -> None:
+        """The others' series count as further quantities, at the same moments."""
         local = island.local_time
-        self.values: Floats = island.series.select(island.quantities).to_numpy()
+        self.values: Floats = np.hstack(
+            [
+                each.series_at(island.series["time"]).select(each.quantities).to_numpy()
+                for each in (island, *others)
+            ]
+        )
+        self.quantities = np.array([name for each in (island, *others) for name in each.quantities])
         self.whole = np.asarray(~np.isnan(self.values).any(axis=1))
         self.dates = local.dt.date().to_numpy()
         self.months = local.dt.month().to_numpy().astype(np.int64)

@@ -1,11 +1,14 @@
 """The periods that stand for a year."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 
 from island_assets.errors import InputError
 from island_assets.finance import YEAR_H
 from island_assets.inputs.island import Island
+from island_assets.selection.anchored import anchored_weeks
 from island_assets.selection.calendar import DAY_H, WEEK_H, Calendar, Pick
 from island_assets.selection.minimax import minimax_weeks
 from island_assets.selection.seasonal import seasonal_weeks
@@ -25,8 +28,8 @@ def _named_weeks(name: str, calendar: Calendar, settings: Weeks) -> list[Pick]:
     return [Pick(starts[day], WEEK_H, weight) for day, weight in zip(settings.starts, weights, strict=True)]
 
 
-def _picks(island: Island, settings: Weeks) -> list[Pick]:
-    calendar, hours = Calendar(island), len(island.series)
+def _picks(island: Island, settings: Weeks, others: Sequence[Island]) -> list[Pick]:
+    calendar, hours = Calendar(island, others), len(island.series)
     if hours <= WEEK_H and hours % DAY_H == 0 and calendar.whole.all():
         return [Pick(0, hours, 1.0)]
     if not len(calendar.week_starts):
@@ -39,15 +42,20 @@ def _picks(island: Island, settings: Weeks) -> list[Pick]:
             return seasonal_weeks(calendar)
         case "minimax":
             return minimax_weeks(calendar, settings.count)
+        case "anchored":
+            return anchored_weeks(calendar, settings.count)
         case "named":
             return _named_weeks(island.name, calendar, settings)
         case "all":
             return calendar.every_period()
 
 
-def choose_weeks(island: Island, settings: Weeks = Weeks()) -> pl.DataFrame:  # noqa: B008
-    """The rows of representative_weeks. Weights times hours add up to a year."""
-    picks = sorted(_picks(island, settings), key=lambda pick: pick.start)
+def choose_weeks(island: Island, settings: Weeks = Weeks(), others: Sequence[Island] = ()) -> pl.DataFrame:  # noqa: B008
+    """The rows of representative_weeks. Weights times hours add up to a year.
+
+    With other islands, the weeks stand for all of them together.
+    """
+    picks = sorted(_picks(island, settings, others), key=lambda pick: pick.start)
     shares, hours = np.array([pick.share for pick in picks]), np.array([pick.hours for pick in picks])
     return pl.DataFrame(
         {

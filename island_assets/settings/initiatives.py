@@ -141,7 +141,7 @@ class Results(Section):
 class Weeks(Section):
     """How the periods that stand for a year are chosen."""
 
-    method: Literal["seasonal", "minimax", "named", "all"] = "seasonal"
+    method: Literal["seasonal", "minimax", "anchored", "named", "all"] = "seasonal"
     count: Annotated[int, Field(ge=1, strict=True)] = 6
     starts: tuple[date, ...] = ()
     weights: tuple[Positive, ...] = ()
@@ -152,8 +152,8 @@ class Weeks(Section):
             raise ValueError('method = "named" goes with `starts`, a list of different dates')
         if self.weights and len(self.weights) != len(self.starts):
             raise ValueError("give one weight for each date in `starts`, or none")
-        if self.count != Weeks.model_fields["count"].default and self.method != "minimax":
-            raise ValueError('`count` goes with method = "minimax"')
+        if self.count != Weeks.model_fields["count"].default and self.method not in ("minimax", "anchored"):
+            raise ValueError('`count` goes with method = "minimax" or "anchored"')
         return self
 
 

@@ -10,7 +10,7 @@ from island_assets.settings.retrofit import RetrofitSite
 from island_assets.settings.storage_cost import StorageCostSite
 from island_assets.settings.storage_sizing import StorageSizingSite
 
-StudyName = Literal["initiatives", "retrofit", "storage-cost", "storage-sizing"]
+StudyName = Literal["capacity", "initiatives", "retrofit", "storage-cost", "storage-sizing"]
 
 
 class IslandSettings(Section):

@@ -5,6 +5,7 @@ from math import prod
 from pydantic import Field, field_validator
 
 from island_assets.settings.base import Section
+from island_assets.settings.capacity import Capacity
 from island_assets.settings.initiatives import (
     DsmSettings,
     EvSettings,
@@ -44,6 +45,7 @@ class StudySettings(Section):
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
     storage_sizing: StorageSizing = StorageSizing()
     storage_cost: StorageCost = StorageCost()
+    capacity: Capacity = Capacity()
     retrofit: Retrofit = Retrofit()
 
     @field_validator("initiatives")

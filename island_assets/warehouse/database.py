@@ -103,7 +103,7 @@ def _build(
             _create(connection, table)
             rows[table.name] = 0
             for part, stamp in store.current_parts(table):
-                if table.partition and stamp.partition not in live[table.partition]:
+                if stamp.partition not in live.get(table.partition or "", [stamp.partition]):
                     continue
                 # DuckDB would read brackets and stars in the path as a pattern.
                 pattern = "".join(f"[{c}]" if c in "[*?" else c for c in str(part))
@@ -145,7 +145,8 @@ def publish(
 ) -> dict[str, int]:
     """Publish the current parts, and return each table's row count.
 
-    `live` lists, for each partition column, the partitions that the study folder still has.
+    `live` lists, for each partition column, the partitions that the study folder still has. A column
+    that it leaves out keeps them all.
     """
     snapshots = out / "snapshots"
     snapshots.mkdir(parents=True, exist_ok=True)

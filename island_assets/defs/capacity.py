@@ -1,0 +1,150 @@
+"""Assets of the capacity study, which belongs to the archipelago and has a partition for each case."""
+
+from collections.abc import Iterator
+
+import dagster as dg
+import polars as pl
+
+from island_assets.defs.charts import saved_charts
+from island_assets.defs.resources import Progress, Workspace
+from island_assets.defs.tables import described, materialized, summarised, verdict
+from island_assets.errors import InputError
+from island_assets.inputs.folder import StudyFolder
+from island_assets.inputs.tables import TIMESERIES
+from island_assets.studies.capacity import checks, steps
+from island_assets.studies.capacity.plans import Plans
+from island_assets.studies.capacity.reading import read_inputs
+from island_assets.studies.capacity.tables import (
+    CAPACITY_CASES,
+    CAPACITY_DISPATCH,
+    CAPACITY_LINES,
+    CAPACITY_WEEK_COUNTS,
+    CAPACITY_WEEKS,
+    CASE_TABLES,
+    INPUT_TABLES,
+)
+
+NAME = GROUP = "capacity"
+JOB, CASE = "plan_capacity", "case_name"
+CASE_PARTITIONS = dg.DynamicPartitionsDefinition(name=CASE)
+_SKIPPED = {"skipped": "The study folder has no archipelago"}
+
+
+def partition_keys(folder: StudyFolder) -> dict[str, list[str]]:
+    """While the tables are bad, the cases stay as they were."""
+    try:
+        return {
+            CASE: [case.case_name for case in read_inputs(folder).cases] if folder.has_archipelago else []
+        }
+    except InputError:
+        return {}
+
+
+def every_case(instance: dg.DagsterInstance) -> dict[str, str]:
+    """The tags of one run for all cases, which can then share the cores."""
+    first, *_, last = 2 * list(instance.get_dynamic_partitions(CASE))
+    return {"dagster/asset_partition_range_start": first, "dagster/asset_partition_range_end": last}
+
+
+def _study(workspace: Workspace) -> steps.Study:
+    return steps.Study(workspace.store(), workspace.folder.settings().capacity)
+
+
+def _plans(workspace: Workspace) -> Plans:
+    return Plans(workspace.out_path, workspace.folder.settings().solver.workers, workspace.scheduler)
+
+
+@dg.multi_asset(
+    specs=[dg.AssetSpec(**described(table)) for table in INPUT_TABLES.values()],
+    group_name=GROUP,
+)
+def archipelago_files(workspace: Workspace) -> Iterator[dg.MaterializeResult]:
+    if not workspace.folder.has_archipelago:
+        yield from (
+            dg.MaterializeResult(asset_key=table.name, metadata=_SKIPPED) for table in INPUT_TABLES.values()
+        )
+        return
+    for table, frame in steps.load_tables(workspace.folder, workspace.store()).items():
+        yield materialized(table, frame)
+
+
+@dg.asset(
+    **described(CAPACITY_WEEKS),
+    deps=[TIMESERIES.name, *(table.name for table in INPUT_TABLES.values())],
+    check_specs=[
+        dg.AssetCheckSpec(
+            "weeks_are_faithful", asset=CAPACITY_WEEKS.name, description=checks.unfaithful_weeks.__doc__
+        )
+    ],
+    group_name=GROUP,
+)
+def capacity_weeks(workspace: Workspace) -> dg.MaterializeResult:
+    if not workspace.folder.has_archipelago:
+        return dg.MaterializeResult(metadata=_SKIPPED, check_results=[verdict([])])
+    study = _study(workspace)
+    weeks = study.choose_weeks()
+    findings = checks.unfaithful_weeks(study.islands, weeks)
+    return dg.MaterializeResult(metadata=summarised(CAPACITY_WEEKS, weeks), check_results=[verdict(findings)])
+
+
+@dg.multi_asset(
+    specs=[dg.AssetSpec(**described(table), deps=[CAPACITY_WEEKS.name]) for table in CASE_TABLES],
+    partitions_def=CASE_PARTITIONS,
+    backfill_policy=dg.BackfillPolicy.single_run(),
+    group_name=GROUP,
+)
+def capacity_plans(
+    context: dg.AssetExecutionContext, workspace: Workspace, progress: dg.ResourceParam[Progress]
+) -> Iterator[dg.MaterializeResult]:
+    from island_assets.report.capacity_charts import dispatch_chart, network_chart
+
+    study = _study(workspace)
+    nodes, weeks = (study.store.read(table) for table in (INPUT_TABLES["nodes"], CAPACITY_WEEKS))
+    for name, frames in study.plan_cases(context.partition_keys, _plans(workspace), progress.of):
+        charts = {
+            CAPACITY_LINES: network_chart(name, nodes, frames[CAPACITY_LINES]),
+            CAPACITY_DISPATCH: dispatch_chart(name, weeks, frames[CAPACITY_DISPATCH]),
+        }
+        for table, frame in frames.items():
+            shown = summarised(table, frame) | saved_charts(workspace, NAME, charts.get(table, {}))
+            context.add_asset_metadata(shown, asset_key=table.name, partition_key=name)
+    yield from (dg.MaterializeResult(asset_key=table.name) for table in CASE_TABLES)
+
+
+@dg.multi_asset_check(
+    specs=[
+        dg.AssetCheckSpec(name, asset=CAPACITY_CASES.name, description=check.__doc__)
+        for name, check in (
+            ("gaps_meet_the_target", checks.wide_gaps),
+            ("demand_is_served", checks.unserved_demand),
+        )
+    ]
+)
+def capacity_checks(workspace: Workspace) -> Iterator[dg.AssetCheckResult]:
+    parts = [
+        pl.read_parquet(path.read_bytes()) for path, _ in workspace.store().current_parts(CAPACITY_CASES)
+    ]
+    cases = pl.concat([pl.DataFrame(schema=CAPACITY_CASES.schema), *parts])
+    yield verdict(checks.wide_gaps(cases, workspace.folder.settings().capacity.target_gap))._replace(
+        check_name="gaps_meet_the_target"
+    )
+    yield verdict(checks.unserved_demand(cases))._replace(check_name="demand_is_served")
+
+
+@dg.asset(
+    **described(CAPACITY_WEEK_COUNTS), deps=[CAPACITY_WEEKS.name, CAPACITY_CASES.name], group_name=GROUP
+)
+def capacity_week_counts(workspace: Workspace, progress: dg.ResourceParam[Progress]) -> dg.MaterializeResult:
+    if not workspace.folder.has_archipelago:
+        return dg.MaterializeResult(metadata=_SKIPPED)
+    counts = _study(workspace).count_weeks(_plans(workspace), progress.of)
+    return materialized(CAPACITY_WEEK_COUNTS, counts)
+
+
+DEFINITIONS = dg.Definitions(
+    assets=[archipelago_files, capacity_weeks, capacity_plans, capacity_week_counts],
+    asset_checks=[capacity_checks],
+    jobs=[
+        dg.define_asset_job(JOB, dg.AssetSelection.groups(GROUP), description="Plan the archipelago's cases")
+    ],
+)

@@ -1,0 +1,1 @@
+"""Capacity planning: what to build, how to run it, and a cost that no plan can beat."""

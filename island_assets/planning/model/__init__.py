@@ -1,0 +1,1 @@
+"""Equations A.1 to A.65 of Barrera-Santana and Sioshansi, with one module for each family."""

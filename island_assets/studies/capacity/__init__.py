@@ -1,0 +1,1 @@
+"""Generation, storage and cables for an archipelago (Barrera-Santana and Sioshansi)."""

@@ -1,0 +1,60 @@
+"""From the tables and a case to the problem that the planner is given."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+import polars as pl
+
+from island_assets.archipelago import Allowance, Archipelago, Candidate, Case, Store
+from island_assets.inputs.island import Island
+from island_assets.planning.problem import Weeks
+
+C = TypeVar("C", bound=Candidate)
+
+
+def _allowed(row: C, allowance: Allowance) -> C:
+    limits: dict[str, float] = {}
+    for unit in ("mw", "mwh") if isinstance(row, Store) else ("mw",):
+        least, today, most = (getattr(row, f"{which}_{unit}") for which in ("min", "today", "max"))
+        most = most if allowance == "up-to-max" else max(today, least)
+        limits |= {f"min_{unit}": most if allowance == "today" else least, f"max_{unit}": most}
+    return row.model_copy(update=limits)
+
+
+def allowed(system: Archipelago, case: Case) -> Archipelago:
+    """What the case has on offer. Every generator and store keeps its row, if only with no capacity."""
+    return replace(
+        system,
+        generators=tuple(
+            _allowed(g, case.thermal if g.is_thermal else case.renewables) for g in system.generators
+        ),
+        stores=tuple(_allowed(store, case.storage) for store in system.stores),
+        lines=tuple(
+            line if line.status == "candidate" else line.model_copy(update={"investment_eur": None})
+            for line in system.lines
+            if line.status == "existing" or case.lines in (line.kind, "all")
+        ),
+        fleets=system.fleets if case.evs else (),
+    )
+
+
+def hours_of(weeks: pl.DataFrame) -> pl.DataFrame:
+    """One row for each hour of the representative weeks."""
+    return weeks.select(
+        "week",
+        "weight",
+        time=pl.datetime_ranges(
+            "start_time", pl.col("start_time") + pl.duration(hours="hours"), "1h", closed="left"
+        ),
+    ).explode("time")
+
+
+def weeks_of(islands: Sequence[Island], weeks: pl.DataFrame) -> Weeks:
+    hours = hours_of(weeks)
+    series = [island.series_at(hours["time"]).fill_null(0.0) for island in islands]
+    demand_mw, wind_cf, pv_cf = (
+        np.array([own[name].to_numpy() for own in series]) for name in ("demand_mw", "wind_cf", "pv_cf")
+    )
+    return Weeks(hours["week"].to_numpy() - 1, hours["weight"].to_numpy(), demand_mw, wind_cf, pv_cf)

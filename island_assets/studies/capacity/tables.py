@@ -1,0 +1,167 @@
+"""Tables and views of the capacity study."""
+
+from island_assets.archipelago import Row
+from island_assets.inputs.rows import value_type
+from island_assets.studies.capacity.reading import FILES
+from island_assets.warehouse.catalogue import (
+    ISLAND,
+    SYNTHETIC,
+    Column,
+    Kind,
+    Table,
+    View,
+    flag,
+    integer,
+    number,
+    text,
+    time,
+)
+
+_KINDS: dict[type, Kind] = {float: "number", int: "integer", bool: "flag", str: "text"}
+
+
+def _input_table(name: str, meaning: str, model: type[Row], first: str) -> Table:
+    fields = sorted(
+        model.model_fields.items(), key=lambda item: (item[0] != first, item[0] in Row.model_fields)
+    )
+    columns = (
+        Column(key, _KINDS[value_type(field.annotation)], field.json_schema_extra["unit"], field.description)  # type: ignore[index,arg-type]
+        for key, field in fields
+    )
+    return Table(name, meaning, (*columns, SYNTHETIC), partition=None)
+
+
+# By the file that each is read from.
+INPUT_TABLES = {
+    stem: _input_table(name, meaning, *FILES[stem])
+    for stem, name, meaning in (
+        ("nodes", "archipelago_nodes", "The nodes of the archipelago's grid"),
+        ("generators", "archipelago_generators", "The generators that may be built"),
+        ("lines", "archipelago_lines", "Existing and candidate lines"),
+        ("storage", "archipelago_storage", "The stores that may be built"),
+        ("ev_fleets", "archipelago_ev_fleets", "EV fleets and their daily trips"),
+        ("cases", "archipelago_cases", "What each case allows"),
+    )
+}
+CAPACITY_WEEKS = Table(
+    "capacity_weeks",
+    "The weeks that stand for the archipelago's year",
+    (
+        integer("week", "number", "The week's number, from 1"),
+        time("start_time", "Its first hour, at local midnight"),
+        integer("hours", "h", "Its length"),
+        number("weight", "per year", "How often it recurs"),
+        SYNTHETIC,
+    ),
+    partition=None,
+)
+
+_CASE = text("case_name", "The case")
+_TECHNOLOGY = text("technology", "The technology, as the input tables name it")
+_COSTS = (
+    number("investment_eur", "EUR/year", "The yearly payment on all that is built"),
+    number("operation_eur", "EUR/year", "Energy, starts, stops, discharging and unserved energy"),
+    number("carbon_eur", "EUR/year", "The price of the CO2 emitted"),
+    number("total_eur", "EUR/year", "Investment, operation and carbon"),
+    number("lower_bound_eur", "EUR/year", "No plan for this case costs less"),
+    number("gap", "fraction", "The total less the bound, over the total"),
+    number("solve_seconds", "s", "Processor time of its own solve"),
+)
+CAPACITY_CASES = Table(
+    "capacity_cases",
+    "The best plan found for each case: its cost, its bound and its emissions",
+    (
+        _CASE,
+        number("carbon_eur_per_t", "EUR/t", "Price of CO2"),
+        *_COSTS,
+        number("capital_eur", "EUR", "What it all costs to build"),
+        number("co2_t", "t/year", "CO2 emitted"),
+        number("served_mwh", "MWh/year", "Demand served, with the EVs' net charging"),
+        number("unserved_mwh", "MWh/year", "Demand not served"),
+        number("renewable_share", "fraction", "Renewable output, over all generators' output"),
+        number("lcoe_eur_per_mwh", "EUR/MWh", "Investment and operation, without carbon, over demand served"),
+        text("plan_from", "The case whose solve found this plan: itself, or one with no more options"),
+        SYNTHETIC,
+    ),
+    partition="case_name",
+)
+CAPACITY_BUILT = Table(
+    "capacity_built",
+    "What each case builds of each generating unit and store",
+    (
+        _CASE,
+        ISLAND,
+        text("node", "Where it stands"),
+        text("name", "The generator or store; units of one generator are numbered"),
+        _TECHNOLOGY,
+        text("role", "thermal, renewable or storage"),
+        number("power_mw", "MW", "Power built"),
+        number("energy_mwh", "MWh", "A store's energy capacity"),
+        number("capital_eur", "EUR", "What it costs to build"),
+        number("output_mwh", "MWh/year", "Output, or a store's discharge"),
+        number("co2_t", "t/year", "CO2 emitted"),
+        SYNTHETIC,
+    ),
+    partition="case_name",
+)
+CAPACITY_LINES = Table(
+    "capacity_lines",
+    "The lines that each case has or may build",
+    (
+        _CASE,
+        *INPUT_TABLES["lines"].pick(
+            "line", "from_node", "to_node", "kind", "status", "capacity_mw", "investment_eur"
+        ),
+        flag("is_built", "Whether it exists or the plan builds it"),
+        number("peak_flow_mw", "MW", "Its greatest flow either way"),
+        number("net_flow_mwh", "MWh/year", "Energy carried from from_node to to_node, less the reverse"),
+        SYNTHETIC,
+    ),
+    partition="case_name",
+)
+CAPACITY_DISPATCH = Table(
+    "capacity_dispatch",
+    "Each island's supply in each hour of each case. The rows of one island and hour add up to zero",
+    (
+        _CASE,
+        *CAPACITY_WEEKS.pick("week"),
+        time("time", "The start of the hour"),
+        ISLAND,
+        text("role", "thermal, renewable, storage, ev, imports, unserved or demand"),
+        text("technology", "The technology, or else the role again"),
+        number("power_mw", "MW", "Power given; negative for demand, charging and exports"),
+        SYNTHETIC,
+    ),
+    partition="case_name",
+)
+CAPACITY_WEEK_COUNTS = Table(
+    "capacity_week_counts",
+    "One case's cost with different numbers of representative weeks",
+    (_CASE, integer("weeks", "count", "The number of weeks"), *_COSTS, SYNTHETIC),
+    partition="case_name",
+)
+CASE_TABLES = (CAPACITY_CASES, CAPACITY_BUILT, CAPACITY_LINES, CAPACITY_DISPATCH)
+TABLES = (*INPUT_TABLES.values(), CAPACITY_WEEKS, *CASE_TABLES, CAPACITY_WEEK_COUNTS)
+
+VIEWS = (
+    View(
+        "capacity_mix",
+        "Each case's capacity and energy mix, by technology",
+        (
+            *CAPACITY_BUILT.pick("case_name", "technology", "role", "power_mw", "energy_mwh", "output_mwh"),
+            number("energy_share", "fraction", "Its share of all generators' output; NULL for storage"),
+            *CAPACITY_BUILT.pick("capital_eur", "co2_t", "synthetic"),
+        ),
+        """
+        SELECT *, CASE WHEN role <> 'storage' THEN output_mwh / nullif(
+            sum(output_mwh) FILTER (role <> 'storage') OVER (PARTITION BY case_name), 0) END AS energy_share
+        FROM (
+            SELECT case_name, technology, role, sum(power_mw) AS power_mw, sum(energy_mwh) AS energy_mwh,
+                sum(output_mwh) AS output_mwh, sum(capital_eur) AS capital_eur, sum(co2_t) AS co2_t,
+                bool_or(synthetic) AS synthetic
+            FROM capacity_built GROUP BY ALL
+        )
+        """,
+        "case_name, role DESC, technology",
+    ),
+)
