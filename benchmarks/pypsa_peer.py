@@ -14,7 +14,8 @@ import xarray as xr
 
 from island_assets.commitment.fast.stores import ev_limits
 from island_assets.commitment.milp.model import tangent_points_mw
-from island_assets.commitment.problem import DAY_H, Period
+from island_assets.commitment.problem import Period
+from island_assets.hours import DAY_H
 from island_assets.system import plants
 
 _BIG_MW = 1e4

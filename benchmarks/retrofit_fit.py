@@ -15,7 +15,7 @@ from scipy.signal import lfilter
 from scipy.special import ndtr
 
 from island_assets.bundle import EXAMPLE
-from island_assets.finance import YEAR_H
+from island_assets.hours import YEAR_H
 from island_assets.inputs.fleet import read_units
 from island_assets.inputs.island import Island
 from island_assets.inputs.text import read_settings

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from island_assets.arrays import Floats
 from island_assets.errors import InputError
-
-Floats = NDArray[np.float64]
 
 # The paper's seven features, and the key of island.toml that holds each.
 FEATURES = {

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import numpy_financial as npf
 
-YEAR_H = 8760
-
 
 @dataclass(frozen=True)
 class Irr:

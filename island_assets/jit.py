@@ -27,6 +27,9 @@ def _compile(function: F, **options: Any) -> F:
     shared, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
     try:
         return cast(F, numba.njit(cache=True, error_model="numpy", **options)(function))
+    except RuntimeError:
+        # Numba found no folder that it can write, so each process compiles for itself.
+        return cast(F, numba.njit(error_model="numpy", **options)(function))
     finally:
         _CONFIG.CACHE_DIR = shared
 

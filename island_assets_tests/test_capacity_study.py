@@ -13,7 +13,7 @@ from island_assets.studies.capacity import checks
 from island_assets.studies.capacity.cases import allowed, hours_of
 from island_assets.studies.capacity.reading import read_inputs
 from island_assets_tests.archipelagos import TABLES, write_archipelago
-from island_assets_tests.folders import query, series_csv, write_island
+from island_assets_tests.folders import examples, query, series_csv, write_island
 
 
 def changed(stem, old, new):
@@ -141,3 +141,12 @@ def test_a_rerun_solves_only_what_changed_and_one_bad_case_spoils_nothing_else(t
     outcome = cli(*run)
     assert (outcome.code, "cases.csv, row 2: lines" in outcome.err) == (2, True)
     assert query(out, "SELECT case_name FROM capacity_cases") == [("same as linked",)]
+
+
+def test_the_manuals_single_island_is_valid(tmp_path):
+    write_island(tmp_path, "my_island")
+    (tmp_path / "archipelago").mkdir()
+    for stem, content in zip(("nodes", "generators", "storage"), examples("capacity.md", "csv"), strict=True):
+        (tmp_path / "archipelago" / f"{stem}.csv").write_text(content)
+    inputs = read_inputs(StudyFolder(tmp_path))
+    assert ([case.case_name for case in inputs.cases], len(inputs.system.stores)) == (["base"], 1)

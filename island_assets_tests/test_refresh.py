@@ -12,6 +12,7 @@ from island_assets.defs import refresh, runs
 from island_assets.defs.resources import Progress, Workspace
 from island_assets.inputs.folder import StudyFolder
 from island_assets.warehouse.activity import running
+from island_assets_tests.archipelagos import write_archipelago
 from island_assets_tests.folders import query, series_csv, write_island, write_study
 
 ONLY = 'studies = ["initiatives"]'
@@ -140,3 +141,26 @@ def test_a_killed_run_does_not_hold_the_queue(daemon, monkeypatch):
         assert "isle" not in daemon.settled()
     assert "isle" in daemon.settled()
     assert daemon.instance.get_run_by_id(run.run_id).is_failure
+
+
+def test_the_archipelago_is_planned_after_its_islands_and_again_when_a_table_changes(daemon):
+    shutil.rmtree(daemon.data / "islands")
+    write_archipelago(daemon.data, cases="case_name\nfirst\n")
+
+    def refresh_all():
+        daemon.tick()
+        requests = daemon.tick()
+        return [(request.job_name, daemon.run(request).success) for request in requests]
+
+    assert refresh_all() == [("refresh_island", True), ("refresh_island", True), ("publish", True)]
+    assert refresh_all() == [("refresh_archipelago", True)]
+    assert refresh_all() == []
+
+    write_archipelago(daemon.data, cases="case_name,lines\nfirst,cable\n")
+    assert refresh_all() == [("refresh_archipelago", False)]
+    assert query(daemon.out, "SELECT case_name FROM capacity_cases") == [("first",)]
+
+    write_archipelago(daemon.data, cases="case_name\nsecond\nthird\n")
+    assert refresh_all() == [("refresh_archipelago", True)]
+    assert query(daemon.out, "SELECT case_name FROM capacity_cases ORDER BY 1") == [("second",), ("third",)]
+    assert daemon.instance.get_materialized_partitions(dg.AssetKey("capacity_cases")) >= {"second", "third"}

@@ -170,7 +170,9 @@ def run_studies(
                 console.print("", study.summary(connection, island))
             if plans_capacity:
                 console.print("", compared_cases(connection))
-        print(f"\nSolved {runner.weeks_solved:,} weeks; the run took {monotonic() - began_s:.0f} s.")
+        took = f"run took {monotonic() - began_s:.0f} s."
+        ranks = any(study is initiatives.STUDY for study, _ in done)
+        print(f"\nSolved {runner.weeks_solved:,} weeks; the {took}" if ranks else f"\nThe {took}")
         print(f"Report:   {report_path(out)}\nDatabase: {database_path(out)}")
     if runner.failures:
         raise SolveError("\n".join([*plan.problems, *runner.problems, *runner.failures]))

@@ -10,9 +10,6 @@ from island_assets.arrays import Flags, Floats
 from island_assets.settings import Operation
 from island_assets.system import Unit
 
-DAY_H = 24
-WEEK_H = 168
-
 
 @dataclass(frozen=True)
 class Storage:

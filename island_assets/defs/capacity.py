@@ -15,6 +15,7 @@ from island_assets.studies.capacity import checks, steps
 from island_assets.studies.capacity.plans import Plans
 from island_assets.studies.capacity.reading import read_inputs
 from island_assets.studies.capacity.tables import (
+    CAPACITY_BUILT,
     CAPACITY_CASES,
     CAPACITY_DISPATCH,
     CAPACITY_LINES,
@@ -103,7 +104,7 @@ def capacity_plans(
     for name, frames in study.plan_cases(context.partition_keys, _plans(workspace), progress.of):
         charts = {
             CAPACITY_LINES: network_chart(name, nodes, frames[CAPACITY_LINES]),
-            CAPACITY_DISPATCH: dispatch_chart(name, weeks, frames[CAPACITY_DISPATCH]),
+            CAPACITY_DISPATCH: dispatch_chart(name, weeks, frames[CAPACITY_BUILT], frames[CAPACITY_DISPATCH]),
         }
         for table, frame in frames.items():
             shown = summarised(table, frame) | saved_charts(workspace, NAME, charts.get(table, {}))

@@ -13,7 +13,6 @@ INPUTS_TAG = "island_assets/inputs"
 PLANNED_TAG = "island_assets/planned"
 # The island that a refresh is for, or the archipelago.
 SUBJECT_TAG = "island_assets/subject"
-PARTITION_TAG = "dagster/partition"
 DIED_TAG = "island_assets/died"
 
 # How long a run may have each status without holding its lock.

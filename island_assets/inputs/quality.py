@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
-from island_assets.finance import YEAR_H
+from island_assets.hours import YEAR_H
 from island_assets.inputs.island import Island
 from island_assets.system import plants
 

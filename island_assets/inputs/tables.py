@@ -1,7 +1,7 @@
 """An island's inputs as tables."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import polars as pl
 
@@ -96,13 +96,17 @@ def raw_tables(island: Island, files: Mapping[str, str] | None = None) -> dict[T
 
 
 def stored_island(store: Store, name: str, series: Table = TIMESERIES) -> Island:
-    summary = store.read(ISLANDS, name).row(0, named=True)
-    units = store.read(UNITS, name).select(*Unit.model_fields).iter_rows(named=True)
+    return island_from(store.read, name, series)
+
+
+def island_from(read: Callable[[Table, str], pl.DataFrame], name: str, series: Table = TIMESERIES) -> Island:
+    summary = read(ISLANDS, name).row(0, named=True)
+    units = read(UNITS, name).select(*Unit.model_fields).iter_rows(named=True)
     return Island(
         name,
         IslandSettings.model_validate_json(summary["settings"]),
         tuple(Unit.model_validate(unit) for unit in units),
-        store.read(series, name).drop("island", "synthetic"),
+        read(series, name).drop("island", "synthetic"),
         summary["synthetic_series"],
         summary["synthetic_fleet"],
         tuple((topic, text) for topic, text in json.loads(summary["notes"])),

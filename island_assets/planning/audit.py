@@ -5,17 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from island_assets.arrays import Floats
+from island_assets.hours import DAY_H
 from island_assets.planning.accounts import accounts, capital_eur
-from island_assets.planning.problem import (
-    DAY_H,
-    KW_PER_MW,
-    START_SHARE,
-    Plan,
-    Problem,
-    Resources,
-    Solution,
-    column,
-)
+from island_assets.planning.problem import KW_PER_MW, START_SHARE, Plan, Problem, Resources, Solution, column
 
 # As shares of peak demand, and of cost.
 _TOLERANCE, _COST_TOLERANCE = 1e-6, 1e-6

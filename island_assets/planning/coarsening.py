@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from island_assets.arrays import Floats, Ints
-from island_assets.planning.problem import DAY_H, Weeks
+from island_assets.hours import DAY_H
+from island_assets.planning.problem import Weeks
 from island_assets.planning.timeline import Timeline, merged
 
 # The highest hours decide the capacity, so differences between them count for more.

@@ -10,7 +10,6 @@ from island_assets.arrays import Flags, Floats, Ints
 from island_assets.finance import capital_recovery_factor
 from island_assets.settings.capacity import Capacity
 
-DAY_H = 24
 KW_PER_MW = 1000
 # Stores and EVs start each week this full, and end it no emptier (A.45, A.54).
 START_SHARE = 0.5

@@ -7,10 +7,10 @@ from time import monotonic
 import numpy as np
 
 from island_assets.arrays import Floats, Ints
+from island_assets.hours import DAY_H
 from island_assets.planning.highs import solve_whole
 from island_assets.planning.linear import ABSENT
 from island_assets.planning.model.whole import Model
-from island_assets.planning.problem import DAY_H
 from island_assets.planning.program import INVESTMENT
 from island_assets.planning.rounding import NOISE_MW, harm_mw
 

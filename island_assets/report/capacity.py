@@ -136,8 +136,8 @@ def _sections(connection: DuckDBPyConnection) -> Iterator[Section]:
             "Nodes are drawn by island, not to scale.",
         ),
         (
-            dispatch_chart(name, weeks, read_part(connection, CAPACITY_DISPATCH, name)),
-            "The week with the most weight.",
+            dispatch_chart(name, weeks, built, read_part(connection, CAPACITY_DISPATCH, name)),
+            "All islands together, in the week with the most weight.",
         ),
     )
     generated = built.filter(pl.col("role") != "storage")

@@ -115,21 +115,19 @@ def _network(case_name: str, nodes: pl.DataFrame, lines: pl.DataFrame) -> Figure
             fontsize=7,
             bbox={"boxstyle": "round", "facecolor": "white"},
         )
-    ax.set(
-        xlim=(places[:, 0].min() - 1, places[:, 0].max() + 1),
-        ylim=(places[:, 1].min() - 1.1, places[:, 1].max() + 0.8),
-        aspect="equal",
-    )
+    ax.autoscale_view()
+    ax.margins(0.02, 0.1)
+    ax.set_aspect("equal")
     ax.axis("off")
     handles = [Line2D([], [], label=state, **style) for state, style in _LINE_STYLES.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 
-def _dispatch(case_name: str, week: pl.DataFrame, synthetic: bool) -> Figure:
-    figure, (ax,) = new_figure(
-        f"The most typical week in {case_name}, all islands together", synthetic=synthetic
-    )
+def _dispatch(
+    case_name: str, week: pl.DataFrame, colours: dict[tuple[str, str], str], synthetic: bool
+) -> Figure:
+    figure, (ax,) = new_figure(f"A week in {case_name}", synthetic=synthetic)
     times = week.select(pl.col("time").unique().sort())
     days = np.arange(len(times)) / 24
 
@@ -138,7 +136,7 @@ def _dispatch(case_name: str, week: pl.DataFrame, synthetic: bool) -> Figure:
         return times.join(own, "time", "left", maintain_order="left")["power_mw"].fill_null(0).to_numpy()
 
     above, below = np.zeros((2, len(days)))
-    for (role, technology), colour in _colours(week).items():
+    for (role, technology), colour in colours.items():
         mw, style = (
             power_mw(role=role, technology=technology),
             {"color": colour, "linewidth": 0, "step": "post"},
@@ -228,15 +226,16 @@ def network_chart(case_name: str, nodes: pl.DataFrame, lines: pl.DataFrame) -> d
     return {f"network_{safe_name(case_name)}": partial(_network, case_name, nodes, lines)}
 
 
-def dispatch_chart(case_name: str, weeks: pl.DataFrame, dispatch: pl.DataFrame) -> dict[str, Drawing]:
+def dispatch_chart(
+    case_name: str, weeks: pl.DataFrame, built: pl.DataFrame, dispatch: pl.DataFrame
+) -> dict[str, Drawing]:
     week = dispatch.filter(week=weeks.sort("weight")["week"][-1]).select(
         "time", "role", "technology", "power_mw"
     )
-    return {
-        f"dispatch_{safe_name(case_name)}": partial(
-            _dispatch, case_name, week, bool(dispatch["synthetic"].any())
-        )
-    }
+    # What is not built counts too, so that each technology has one colour in every chart.
+    colours = _colours(pl.concat(frame.select("role", "technology") for frame in (built, week)))
+    drawing = partial(_dispatch, case_name, week, colours, bool(dispatch["synthetic"].any()))
+    return {f"dispatch_{safe_name(case_name)}": drawing}
 
 
 def comparison_charts(cases: pl.DataFrame, built: pl.DataFrame, counts: pl.DataFrame) -> dict[str, Drawing]:

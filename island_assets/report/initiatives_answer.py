@@ -5,7 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from island_assets.finance import YEAR_H, irr, level_cash_flows_eur
+from island_assets.finance import irr, level_cash_flows_eur
+from island_assets.hours import YEAR_H
 from island_assets.report.parts import Section
 from island_assets.report.wording import amount, euros, listed
 from island_assets.settings import Finance

@@ -3,22 +3,19 @@
 import json
 from collections.abc import Iterator, Sequence
 from functools import partial
-from types import SimpleNamespace
-from typing import Any, cast
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from island_assets.inputs.island import Island
-from island_assets.inputs.tables import stored_island
+from island_assets.inputs.tables import island_from
 from island_assets.settings import StudySettings
 from island_assets.warehouse.catalogue import Table
 from island_assets.warehouse.database import read_part
-from island_assets.warehouse.store import Store
 
 
 def published_island(connection: DuckDBPyConnection, name: str) -> Island:
-    # It only reads.
-    return stored_island(cast(Store, SimpleNamespace(read=partial(read_part, connection))), name)
+    return island_from(partial(read_part, connection), name)
 
 
 def recorded_settings(

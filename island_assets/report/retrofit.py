@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from island_assets.finance import YEAR_H
+from island_assets.hours import YEAR_H
 from island_assets.report.parts import Chapter, Grid, Section, captioned, for_each
 from island_assets.report.retrofit_charts import charts
 from island_assets.report.wording import amount, euros, listed, thousands

@@ -3,7 +3,8 @@
 import numpy as np
 
 from island_assets.arrays import Floats
-from island_assets.selection.calendar import WEEK_H, Calendar, Pick
+from island_assets.hours import WEEK_H
+from island_assets.selection.calendar import Calendar, Pick
 
 # An error of 1% in a mean counts as much as moving a fifth of the year to another week.
 _MEANS_WEIGHT = 20

@@ -4,13 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from island_assets.arrays import Floats
+from island_assets.hours import DAY_H, WEEK_H
 from island_assets.inputs.island import Island
-
-Floats = NDArray[np.float64]
-
-DAY_H, WEEK_H = 24, 168
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from island_assets.selection.calendar import WEEK_H, Calendar, Floats, Pick
+from island_assets.arrays import Floats
+from island_assets.hours import WEEK_H
+from island_assets.selection.calendar import Calendar, Pick
 
 
 def minimax_clusters(points: Floats, count: int) -> dict[int, list[int]]:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from island_assets.selection.calendar import WEEK_H, Calendar, Floats, Pick
+from island_assets.arrays import Floats
+from island_assets.hours import WEEK_H
+from island_assets.selection.calendar import Calendar, Pick
 
 _SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
 

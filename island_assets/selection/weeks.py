@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from island_assets.errors import InputError
-from island_assets.finance import YEAR_H
+from island_assets.hours import DAY_H, WEEK_H, YEAR_H
 from island_assets.inputs.island import Island
 from island_assets.selection.anchored import anchored_weeks
-from island_assets.selection.calendar import DAY_H, WEEK_H, Calendar, Pick
+from island_assets.selection.calendar import Calendar, Pick
 from island_assets.selection.minimax import minimax_weeks
 from island_assets.selection.seasonal import seasonal_weeks
 from island_assets.settings.initiatives import Weeks

@@ -8,15 +8,13 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.signal import lfilter
 from scipy.special import ndtr
 
-from island_assets.finance import YEAR_H
+from island_assets.arrays import Floats
+from island_assets.hours import YEAR_H
 from island_assets.settings import IslandSettings
-
-Floats = NDArray[np.float64]
 
 _YEAR = 2023
 _DEFAULT_PEAK_TO_MEAN = 1.5

@@ -8,8 +8,9 @@ from scipy.constants import g
 from scipy.optimize import minimize_scalar
 from scipy.special import j1
 
+from island_assets.arrays import Floats
 from island_assets.waves.matrix import PowerMatrix
-from island_assets.waves.spectrum import RELATIVE_FREQUENCY, Floats, period_ratio, variance_shares
+from island_assets.waves.spectrum import RELATIVE_FREQUENCY, period_ratio, variance_shares
 
 DESIGN_HS_M, DESIGN_TZ_S = 2.75, 6.5
 _RADIUS_M, _DRAFT_M, _GENERATOR_EFFICIENCY = 5.0, 1.0, 0.8

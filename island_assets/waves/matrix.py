@@ -10,12 +10,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from island_assets.arrays import Floats
 from island_assets.errors import InputError
 from island_assets.inputs.cells import ROW, Header, find_header, key
 from island_assets.inputs.problems import fail_on
 from island_assets.inputs.text import read_table
 from island_assets.settings.files import TableLayout
-from island_assets.waves.spectrum import PERIODS, Floats, Period
+from island_assets.waves.spectrum import PERIODS, Period
 
 # A row of the file, and the height, period and power that it gives, as text.
 _Cell = tuple[int, str | None, str | None, str | None]

@@ -9,12 +9,13 @@ import polars as pl
 from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import gaussian_filter1d
 
+from island_assets.arrays import Floats
 from island_assets.errors import InputError
-from island_assets.finance import YEAR_H
+from island_assets.hours import YEAR_H
 from island_assets.inputs.columns import series_header
 from island_assets.inputs.series import read_series
 from island_assets.settings.files import SeriesLayout
-from island_assets.waves.spectrum import PERIODS, Floats, Period, period_ratio
+from island_assets.waves.spectrum import PERIODS, Period, period_ratio
 
 LONGEST_BRIDGED_H = 6
 # Each quantity, and the highest value that it can take.

@@ -4,9 +4,9 @@ from functools import cache
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from island_assets.arrays import Floats
+
 # The energy, zero-crossing and peak period, from the steadiest measure to the noisiest.
 Period = Literal["te", "tz", "tp"]
 PERIODS: tuple[Period, ...] = ("te", "tz", "tp")

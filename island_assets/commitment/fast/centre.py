@@ -15,7 +15,7 @@ from island_assets.commitment.fast.market import DSM_LIMIT, EV, STORAGE, Terms, 
 from island_assets.commitment.fast.paths import best_listed_path, listed_moves
 from island_assets.commitment.fast.states import Lattice
 from island_assets.commitment.fast.stores import Limits
-from island_assets.commitment.problem import DAY_H
+from island_assets.hours import DAY_H
 from island_assets.jit import compiled
 
 _STEPS = 14

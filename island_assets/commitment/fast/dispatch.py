@@ -8,7 +8,8 @@ from island_assets.arrays import Flags, Floats, Ints
 from island_assets.commitment.fast.market import CHARGING, DISCHARGING, Terms
 from island_assets.commitment.fast.program import ABSENT, Program, Term
 from island_assets.commitment.fast.stores import Limits, ev_limits, storage_limits
-from island_assets.commitment.problem import DAY_H, Period, Schedule
+from island_assets.commitment.problem import Period, Schedule
+from island_assets.hours import DAY_H
 
 # Breaks ties against pointless cycling. It is no part of any reported cost.
 _CYCLING_EUR_PER_MWH = 0.002

@@ -12,7 +12,7 @@ import numpy as np
 from island_assets.arrays import Floats, Ints
 from island_assets.commitment.fast.market import DSM_BALANCE, EV, STORAGE, Terms
 from island_assets.commitment.fast.stores import Limits
-from island_assets.commitment.problem import DAY_H
+from island_assets.hours import DAY_H
 from island_assets.jit import compiled, kernel
 
 UNKNOWN_EUR = -1e30

@@ -14,7 +14,8 @@ from island_assets.commitment.fast.hour import (
     Rules,
     tight_bound,
 )
-from island_assets.commitment.problem import DAY_H, Period
+from island_assets.commitment.problem import Period
+from island_assets.hours import DAY_H
 from island_assets.jit import compiled, kernel
 
 # Columns of a price vector: the value of a stored MWh, of a MWh that DSM adds to an hour, and

@@ -26,7 +26,7 @@ from island_assets.commitment.fast.market import (
 )
 from island_assets.commitment.fast.paths import listed_moves
 from island_assets.commitment.fast.states import Lattice
-from island_assets.commitment.problem import DAY_H
+from island_assets.hours import DAY_H
 from island_assets.jit import compiled, kernel
 
 

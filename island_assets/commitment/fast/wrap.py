@@ -16,7 +16,7 @@ from island_assets.commitment.fast.relaxation import Relaxation
 from island_assets.commitment.fast.states import Lattice
 from island_assets.commitment.fast.stores import Limits
 from island_assets.commitment.fast.table import Table
-from island_assets.commitment.problem import DAY_H
+from island_assets.hours import DAY_H
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from island_assets.commitment.problem import DAY_H, Period
+from island_assets.commitment.problem import Period
+from island_assets.hours import DAY_H
 
 
 def add_storage(m: Any, period: Period) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import dagster as dg
-import polars as pl
 
 from island_assets.defs.cases import record_cases
 from island_assets.defs.charts import saved_charts
@@ -12,7 +11,7 @@ from island_assets.defs.inputs import ISLAND_PARTITIONS
 from island_assets.defs.resources import Progress, Workspace
 from island_assets.defs.study import Study
 from island_assets.defs.tables import described, materialized, verdict
-from island_assets.inputs.tables import TIMESERIES, UNITS, stored_island
+from island_assets.inputs.tables import TIMESERIES, UNITS
 from island_assets.studies.retrofit import checks, tables
 from island_assets.studies.retrofit.site import load_site
 from island_assets.studies.retrofit.summary import best_retrofits
@@ -76,12 +75,7 @@ def retrofit_tables(
 ) -> Iterator[dg.MaterializeResult]:
     from island_assets.report.retrofit_charts import charts
 
-    island, store = context.partition_key, workspace.store()
-    # A job of all assets comes here for every island, and must go on to publish the other studies.
-    if checks.is_ruled_out(stored_island(store, island)):
-        for table in tables.TABLES:
-            yield materialized(table, store.write(table, island, pl.DataFrame(schema=table.schema)))
-        return
+    island = context.partition_key
     frames = _simulated(context.op_execution_context, workspace, progress, island, None).write_tables()
     figures = charts(frames[tables.RETROFIT_RESULTS], frames[tables.RETROFIT_DURATION])
     shown = saved_charts(workspace, island, figures)

@@ -10,9 +10,10 @@ import numpy as np
 
 from island_assets.archipelago import EvFleet
 from island_assets.arrays import Floats, Ints
+from island_assets.hours import DAY_H
 from island_assets.planning.linear import Linear
 from island_assets.planning.model.parts import Site, Supply
-from island_assets.planning.problem import DAY_H, KW_PER_MW, Problem, column
+from island_assets.planning.problem import KW_PER_MW, Problem, column
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from island_assets.archipelago import Archipelago, Case, EvFleet, Node
+from island_assets.hours import DAY_H
 from island_assets.inputs.folder import UNUSABLE
-from island_assets.planning.problem import DAY_H, KW_PER_MW, START_SHARE
+from island_assets.planning.problem import KW_PER_MW, START_SHARE
 from island_assets.studies.capacity.cases import allowed
 
 # Three shares of 0.3333 should pass.

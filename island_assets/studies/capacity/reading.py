@@ -10,7 +10,8 @@ from typing import Any
 from island_assets.archipelago import Archipelago, Case, EvFleet, Generator, Line, Node, Row, Store
 from island_assets.errors import InputError
 from island_assets.inputs.folder import ARCHIPELAGO_FOLDER, StudyFolder, file_named
-from island_assets.inputs.problems import attempt, fail_on
+from island_assets.inputs.formats import SUFFIXES
+from island_assets.inputs.problems import attempt, fail_on, note
 from island_assets.inputs.rows import read_rows
 from island_assets.studies.capacity import consistency
 
@@ -56,11 +57,15 @@ def _read(folder: Path, stem: str) -> dict[str, Any]:
 
 def _strays(folder: Path) -> Iterator[str]:
     """A table under another name would be left out of every plan, unnoticed."""
+    absent = [stem for stem in FILES if not attempt(partial(file_named, folder, stem), [])]
     for path in sorted(folder.iterdir()):
         stem = path.name.lower().partition(".")[0]
-        absent = [name for name in FILES if not attempt(partial(file_named, folder, name), [])]
-        if near := get_close_matches(stem, absent, n=1, cutoff=0.6):
-            yield f"{path}: it is not read; name it {near[0]}.csv, or move it away"
+        if stem in FILES or not path.name[0].isalnum() or path.suffix.lower() not in SUFFIXES:
+            continue
+        if near := get_close_matches(stem, absent, n=1):
+            yield f"{path}: it is not read; name it {near[0]}{path.suffix}, or move it away"
+        else:
+            note(path, f"it is not read; the tables are {', '.join(FILES)}")
 
 
 def read_inputs(folder: StudyFolder) -> Inputs:

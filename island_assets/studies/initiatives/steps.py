@@ -12,6 +12,7 @@ from island_assets.progress import Reports
 from island_assets.selection.weeks import choose_weeks
 from island_assets.settings import Finance, StudySettings
 from island_assets.settings.initiatives import Weeks
+from island_assets.studies.initiatives import ranking
 from island_assets.studies.initiatives.dispatch import hourly_dispatch
 from island_assets.studies.initiatives.portfolio import BASE_CASE, portfolio
 from island_assets.studies.initiatives.sensitivities import finance_cases
@@ -104,9 +105,9 @@ class Steps:
         )
 
     def sensitivities(self) -> pl.DataFrame:
-        costs = self._read(WEEK_COSTS)
+        totals = ranking.yearly(*map(self._read, (INITIATIVES, REPRESENTATIVE_WEEKS, WEEK_COSTS)))
         cases = [
-            self._ranked(costs, finance).with_columns(sensitivity=pl.lit(name))
+            ranking.rank(totals, finance).with_columns(sensitivity=pl.lit(name))
             for name, finance in finance_cases(self._settings).items()
         ]
         return self._write(SENSITIVITY_RESULTS, pl.concat(cases), "finance", "sensitivities")

@@ -2,12 +2,12 @@
 
 import polars as pl
 
+from island_assets.hours import WEEK_H
 from island_assets.inputs.island import Island
 from island_assets.settings import StudySettings
 from island_assets.studies.retrofit.fleet import ordered_units
 from island_assets.studies.retrofit.site import MOST_HOURS, has_wind, require_wind, site_settings
 
-_WEEK_H = 168
 _BREACHES = {
     "unserved_mwh": ("the fleet cannot meet demand", "MWh"),
     "reserve_shortfall_mwh": ("the spinning reserve is not held", "MWh"),
@@ -22,12 +22,7 @@ _ROUNDING = 1e-6
 def applies(island: Island, settings: StudySettings) -> bool:
     """A week says little of a year's extremes, so it is studied only on request."""
     asked = island.settings.retrofit is not None
-    return asked or (has_wind(island) and island.series["demand_mw"].count() > _WEEK_H)
-
-
-def is_ruled_out(island: Island) -> bool:
-    named = island.settings.studies
-    return not has_wind(island) or (named is not None and "retrofit" not in named)
+    return asked or (has_wind(island) and island.series["demand_mw"].count() > WEEK_H)
 
 
 def notices(island: Island, settings: StudySettings) -> list[str]:

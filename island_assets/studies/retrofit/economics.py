@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from island_assets.finance import YEAR_H, capital_recovery_factor
+from island_assets.finance import capital_recovery_factor
+from island_assets.hours import YEAR_H
 from island_assets.settings.retrofit import BASE, Costs
 from island_assets.studies.retrofit.site import Site
 

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from island_assets.arrays import Floats
 from island_assets.errors import InputError
 from island_assets.inputs.island import Island
 from island_assets.settings.retrofit import Grid, RetrofitSite
 from island_assets.system import Unit, plants
-
-Floats = NDArray[np.float64]
 
 
 class Stack(NamedTuple):

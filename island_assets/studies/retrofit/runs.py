@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from island_assets.finance import YEAR_H
+from island_assets.hours import YEAR_H
 from island_assets.progress import Report, silent
 from island_assets.settings.retrofit import Retrofit
 from island_assets.studies.retrofit.case import with_reserve, without_reserve

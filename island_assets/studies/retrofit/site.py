@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from island_assets.arrays import Floats
 from island_assets.errors import InputError
 from island_assets.inputs.island import Island
 from island_assets.inputs.series import QUANTITIES, read_series
 from island_assets.settings.retrofit import ExtraSeries, Grid, Measured, Retrofit, RetrofitSite, WindSpeed
-from island_assets.studies.retrofit.fleet import Floats, ordered_units
+from island_assets.studies.retrofit.fleet import ordered_units
 from island_assets.system import Unit
 
 # Reserves are a year's extremes, and more years would only cost memory.

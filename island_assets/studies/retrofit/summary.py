@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from island_assets.finance import YEAR_H
+from island_assets.hours import YEAR_H
 from island_assets.studies.retrofit.checks import breaches
 from island_assets.studies.retrofit.tables import RETROFIT_LIMITS, RETROFIT_RESULTS
 from island_assets.terminal import grid, printable

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from math import ceil, floor
 
 import numpy as np
-from numpy.typing import NDArray
 
-from island_assets.finance import YEAR_H, present_value_factor
+from island_assets.arrays import Floats
+from island_assets.finance import present_value_factor
+from island_assets.hours import YEAR_H
 from island_assets.settings.storage_cost import Replacement, StorageCost, Technology
-
-Floats = NDArray[np.float64]
 
 # The parts of the cost, in the order of equation 10.
 COMPONENTS = ("capacity", "power", "maintenance", "replacement", "charging", "fuel")

@@ -6,7 +6,7 @@ from statistics import median_low
 import polars as pl
 
 from island_assets.errors import InputError
-from island_assets.finance import YEAR_H
+from island_assets.hours import YEAR_H
 from island_assets.inputs.island import Island
 from island_assets.settings.storage_cost import StorageCost, StorageCostSite, Technology
 from island_assets.studies.storage_cost.model import Duty, cost_range_eur_per_kwh, mid_costing

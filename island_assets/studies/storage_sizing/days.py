@@ -4,13 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
+from island_assets.arrays import Floats
+from island_assets.hours import DAY_H
 from island_assets.inputs.island import Island
-
-Floats = NDArray[np.float64]
-
-DAY_H = 24
 
 
 def standardised(profiles: Floats) -> Floats:

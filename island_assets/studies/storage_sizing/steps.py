@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 
 from island_assets.errors import InputError
+from island_assets.hours import DAY_H
 from island_assets.inputs.tables import stored_island
 from island_assets.settings.storage_sizing import RENEWABLE_EUR_PER_MWH, StorageSizing
 from island_assets.studies.storage_sizing import tables
-from island_assets.studies.storage_sizing.days import DAY_H, Days
+from island_assets.studies.storage_sizing.days import Days
 from island_assets.studies.storage_sizing.scenarios import make_scenarios
 from island_assets.studies.storage_sizing.source import has_inputs, real_hours, renewable_of, site_of
 from island_assets.studies.thermal_cost import thermal_cost_eur_per_mwh

@@ -7,9 +7,10 @@ from typing import Any
 import polars as pl
 from scipy.optimize import minimize_scalar
 
-from island_assets.finance import YEAR_H, capital_recovery_factor, compounded_charge_factor
+from island_assets.finance import capital_recovery_factor, compounded_charge_factor
+from island_assets.hours import DAY_H, YEAR_H
 from island_assets.settings.storage_sizing import SizedTechnology, StorageSizing
-from island_assets.studies.storage_sizing.days import DAY_H, Days
+from island_assets.studies.storage_sizing.days import Days
 from island_assets.studies.storage_sizing.program import Program, Size
 from island_assets.studies.storage_sizing.replay import delivered_mw
 from island_assets.studies.storage_sizing.tables import SIZING_COST_RISES, SIZING_TECHNOLOGIES, STORAGE_SIZING
