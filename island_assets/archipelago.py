@@ -102,6 +102,8 @@ class Generator(Candidate):
         ramps_mw = [mw for mw in (self.ramp_up_mw_per_h, self.ramp_down_mw_per_h) if mw is not None]
         if self.is_thermal and min(ramps_mw, default=self.p_min_mw) < self.p_min_mw:
             raise ValueError("a ramp below p_min_mw would keep the unit from starting or stopping")
+        if self.is_thermal and "energy_eur_per_mwh" not in self.model_fields_set:
+            raise ValueError("a thermal unit needs energy_eur_per_mwh")
         if self.is_thermal and self.availability < 1:
             raise ValueError("availability is for renewables; lower a thermal unit's max_mw instead")
         if not self.is_thermal and (self.start_eur or self.stop_eur):

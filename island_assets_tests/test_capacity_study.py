@@ -47,6 +47,7 @@ def changed(stem, old, new):
             {"cases": "case_name,thermal,thermal_budget_eur\nx,today,1\n"},
             r"cases.csv, row 2: .* 15,000,000 EUR",
         ),
+        (changed("generators", "1000,300,", "1000,,"), r"row 3: a thermal unit needs energy_eur_per_mwh"),
         ({"generators": None}, r"generators.csv: the file is missing"),
         ({"lines": None, "line": TABLES["lines"]}, r"line.csv: it is not read; name it lines.csv"),
     ],
@@ -54,6 +55,11 @@ def changed(stem, old, new):
 def test_bad_tables_name_their_row(tmp_path, tables, message):
     with pytest.raises(InputError, match=message):
         read_inputs(StudyFolder(write_archipelago(tmp_path, **tables)))
+
+
+def test_keywords_may_be_in_capitals(tmp_path):
+    data = write_archipelago(tmp_path, **changed("lines", "hvdc,candidate", "HVDC,Candidate"))
+    assert read_inputs(StudyFolder(data)).system.lines[1].kind == "hvdc"
 
 
 def test_check_reports_a_series_that_a_generator_needs_and_dates_that_differ(tmp_path, cli):

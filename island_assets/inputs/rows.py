@@ -2,8 +2,9 @@
 
 from difflib import get_close_matches
 from pathlib import Path
-from typing import TypeVar, get_args
+from typing import Literal, TypeVar, get_args, get_origin
 
+import polars as pl
 from pydantic import BaseModel, ValidationError
 
 from island_assets.errors import InputError
@@ -26,16 +27,14 @@ def read_rows(
     path: Path, model: type[M], name: str, limit: int, layout: TableLayout | None = None
 ) -> dict[int, M]:
     """Each thing, by its row in the file. `name` is the column that names it."""
-    known = model.model_fields
+    known, noun = model.model_fields, name.removesuffix("_name")
     if layout and (unknown := layout.columns.keys() - known.keys()):
         raise InputError(f"{path}: `columns` has the unknown name {min(unknown)}; use {', '.join(known)}")
     required = [column for column, field in known.items() if field.is_required()]
     numeric = [column for column, field in known.items() if value_type(field.annotation) in (float, int)]
     table = read_table(path, required, layout, numeric)
     if len(table) > limit:
-        raise InputError(
-            f"{path}: there are {len(table):,} {name.removesuffix('_name')}s; the limit is {limit}"
-        )
+        raise InputError(f"{path}: there are {len(table):,} {noun}s; the limit is {limit}")
     if extra := [column for column in table.columns if column not in (*known, ROW)]:
         note(path, f"these columns are not read: {', '.join(extra)}")
     # Notes in extra columns are welcome, but a misspelt limit must not vanish.
@@ -46,6 +45,8 @@ def read_rows(
             if (near := get_close_matches(column, set(known) - set(table.columns), cutoff=0.75))
         ]
     )
+    keywords = [key for key in table.columns if key in known and get_origin(known[key].annotation) is Literal]
+    table = table.with_columns(pl.col(keywords).str.to_lowercase())
     rows: dict[int, M] = {}
     problems: list[str] = []
     for cells in table.iter_rows(named=True):
@@ -56,7 +57,7 @@ def read_rows(
             problems += describe(error, model, where)
             continue
         if is_total(own):
-            problems.append(f"{where}: {own!r} looks like a total, not a {name}; remove or rename it")
+            problems.append(f"{where}: {own!r} looks like a total, not a {noun}; remove or rename it")
         if any(getattr(other, name) == own for other in rows.values()):
             problems.append(f"{where}: another row is also named {own}")
         rows[cells[ROW]] = row
