@@ -44,12 +44,12 @@ _SMALL = Effort(
     wide_gap=0.002,
 )
 # In a large lattice a proof is dear, and is wasted until the central prices are good.
-_WIDER = Level(32, 0.2, 0.0, 32, 64)
+_WIDER = Level(32, 0.2, 0.0, 16, 64)
 _LARGE = Effort(
-    (Level(32, 0.2, 0.0, 16, 0), *[_WIDER] * 4, Level(96, 0.3, 0.0, 64, 256, 4)),
+    (Level(16, 0.2, 0.0, 8, 0), _WIDER, _WIDER, Level(96, 0.3, 0.0, 64, 256, 4)),
     usual_rounds=2,
     most_rounds=14,
-    wide_gap=0.003,
+    wide_gap=0.0045,
     climbs=3,
 )
 _LARGE_FROM_STATES = 20_000

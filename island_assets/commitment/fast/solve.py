@@ -37,7 +37,7 @@ from island_assets.commitment.problem import Period, Solution, relative_gap
 _STORE_STEPS, _DSM_STEPS = (-0.25, -0.05, 0.05, 0.25, 2), (-0.1, 0.1)
 _REPAIRS = 3
 # A scout keeps to the blocks within this share of an hour's cost of the best.
-_LIKELY_BLOCK = 0.7
+_LIKELY_BLOCK = 0.45
 # A climb is repeated if a scout falls this far below its bound.
 _POOL_GAP = 0.001
 # Labels merge within these shares of an hour's cost and of an hour's energy.
