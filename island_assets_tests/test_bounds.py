@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from island_assets.bundle import FULL_EXAMPLE
 from island_assets.commitment import solve as chooser
 from island_assets.commitment.audit import audit
 from island_assets.commitment.fast import effort, states
@@ -13,7 +14,11 @@ from island_assets.commitment.fast.solve import solve_fast
 from island_assets.commitment.fast.states import count_states
 from island_assets.commitment.milp.solve import solve_milp
 from island_assets.commitment.solve import solve_period
+from island_assets.inputs.folder import StudyFolder
+from island_assets.selection.weeks import choose_weeks
 from island_assets.settings import Solver
+from island_assets.studies.initiatives.periods import tasks
+from island_assets.studies.initiatives.portfolio import portfolio
 from island_assets_tests.periods import period, random_period, unit
 
 SEEDS = range(40)
@@ -121,3 +126,11 @@ def test_a_unit_too_slow_for_its_start_is_started_sooner():
     slow = unit("slow", no_load=10, linear=200, ramp_up_mw_per_h=2)
     day = period([unit(p_max=5), slow], [5] * 12 + [9] * 12)
     assert solve_fast(day, 1e-6).cost_eur == pytest.approx(12_000 + 48 * 200 + 13 * 10 + 2 * 100)
+
+
+def test_a_search_that_circles_among_short_paths_still_closes_its_gap():
+    folder = StudyFolder(FULL_EXAMPLE)
+    island, settings = folder.island("prototype_1"), folder.settings()
+    chosen = portfolio(island, settings).filter(initiative="w1-p4-s3-d2-e2")
+    week = next(iter(tasks(island, settings, chosen, choose_weeks(island)))).period
+    assert solve_fast(week, 2e-4).gap < 0.005

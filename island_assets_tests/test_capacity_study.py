@@ -1,5 +1,7 @@
 """The capacity study, from its tables to the database."""
 
+import shutil
+
 import numpy as np
 import polars as pl
 import pytest
@@ -144,6 +146,7 @@ def test_a_rerun_solves_only_what_changed_and_one_bad_case_spoils_nothing_else(t
     assert query(out, "SELECT case_name FROM capacity_cases") == [("same as linked",)]
 
     write_archipelago(data, cases="case_name,lines\nx,cable\n")
+    shutil.rmtree(data / "islands" / "small")
     outcome = cli(*run)
     assert (outcome.code, "cases.csv, row 2: lines" in outcome.err) == (2, True)
     assert query(out, "SELECT case_name FROM capacity_cases") == [("same as linked",)]

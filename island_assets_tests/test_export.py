@@ -41,7 +41,7 @@ def test_the_default_workbook_has_results_with_units_and_no_formula(export, publ
 
 
 def test_a_long_table_goes_on_in_more_sheets(export, published, tmp_path, monkeypatch):
-    monkeypatch.setattr(sheets, "_SHEET_ROWS", 120)
+    monkeypatch.setattr(sheets, "_SHEET_ROWS", 150)
     assert "timeseries is too long for one sheet, and takes 2" in export("--table", "timeseries").out
     parts = [sheet(tmp_path / "results.xlsx", name) for name in ("timeseries", "timeseries (2)")]
     assert pl.concat(parts).select("island", "time").rows() == query(

@@ -57,7 +57,9 @@ def test_every_chart_renders_in_a_browser_with_no_network(published, tmp_path):
         page.on("console", lambda message: errors.append(message.text))
         page.goto(alone)
         images = page.locator("img").all()
-        assert len(images) == len(list((published / "charts").rglob("*.png"))) >= 17
+        # The report shows one of the capacity cases, and the UI all of them.
+        drawn = [p for p in (published / "charts").rglob("*.png") if not p.parent.name.startswith("capacity")]
+        assert len(images) == len(drawn) >= 21
         for image in images:
             assert image.evaluate(COLOURS) > 100, image.get_attribute("alt")
             assert image.bounding_box()["height"] > 200

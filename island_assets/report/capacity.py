@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from island_assets.inputs.tables import TIMESERIES
 from island_assets.report.capacity_charts import comparison_charts, dispatch_chart, network_chart
 from island_assets.report.parts import Chapter, Chart, Grid, Section, captioned
 from island_assets.report.published import published_island, used_settings
@@ -22,7 +23,7 @@ from island_assets.studies.capacity.tables import (
     INPUT_TABLES,
     TABLES,
 )
-from island_assets.warehouse.database import read_part
+from island_assets.warehouse.database import partitions, read_part
 
 _CAPTIONS = {
     "capacity_costs": "The best possible plan for each case costs between its lower bound and its bar.",
@@ -129,7 +130,9 @@ def _sections(connection: DuckDBPyConnection) -> Iterator[Section]:
     best = alike.sort("total_eur", maintain_order=True).row(0, named=True)
     name, rivals = best["case_name"], alike.filter(pl.col("case_name") != best["case_name"])
     close = rivals.filter(pl.col("lower_bound_eur") < best["total_eur"])["case_name"].to_list()
-    islands = [published_island(connection, island) for island in nodes["island"].unique(maintain_order=True)]
+    # An island's folder may have been removed since, which leaves the last plans standing.
+    members = [island for island in partitions(connection, TIMESERIES) if island in nodes["island"]]
+    islands = [published_island(connection, island) for island in members]
     own = (
         (
             network_chart(name, nodes, lines.filter(case_name=name)),

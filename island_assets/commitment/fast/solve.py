@@ -36,6 +36,8 @@ from island_assets.commitment.problem import Period, Solution, relative_gap
 # Grid prices, as steps from the centre in shares of the fleet's marginal cost.
 _STORE_STEPS, _DSM_STEPS = (-0.25, -0.05, 0.05, 0.25, 2), (-0.1, 0.1)
 _REPAIRS = 3
+# After this many paths, one that leans on energy that it lacks is spliced with the best.
+_SPLICE_FROM = 6
 # A scout keeps to the blocks within this share of an hour's cost of the best.
 _LIKELY_BLOCK = 0.45
 # A climb is repeated if a scout falls this far below its bound.
@@ -50,6 +52,11 @@ class _Candidate:
     sides: Ints
     dispatch: Dispatch
     cost_eur: float
+
+    @property
+    def short_mw(self) -> Floats:
+        s = self.dispatch.schedule
+        return s.up_shortfall_mw + s.down_shortfall_mw + s.unserved_mw + s.surplus_mw
 
 
 def _idle(period: Period, terms: Terms) -> Terms:
@@ -122,7 +129,20 @@ class _Solver:
                 ease_ramps(self.period, self.lattice, last.path, last.dispatch.schedule), sides
             ):
                 break
+        if len(self.tried) >= _SPLICE_FROM:
+            self.splice(sides)
         return True
+
+    def splice(self, sides: Ints) -> None:
+        """Without this the search can circle among paths that all fall short, and never beat its first."""
+        best = self.best
+        for _ in range(_REPAIRS):
+            last = self.tried[-1]
+            path = np.where(last.short_mw > best.short_mw + 1e-6, best.path, last.path)
+            if self.best is not best or not self.dispatch_new(
+                respect_minimum_times(self.lattice, path), sides
+            ):
+                return
 
     def dispatch_new(self, path: Ints, sides: Ints) -> bool:
         if any((path == old.path).all() and (sides == old.sides).all() for old in self.tried):
