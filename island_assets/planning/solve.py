@@ -6,6 +6,7 @@ import numpy as np
 
 from island_assets.arrays import Flags
 from island_assets.errors import SolveError
+from island_assets.planning.audit import audit_plan
 from island_assets.planning.bound import Branch, choose_lines
 from island_assets.planning.designing import IMPOSSIBLE, Designer, Grain
 from island_assets.planning.highs import solve_whole
@@ -62,7 +63,10 @@ class _Planner:
     def polish(self) -> None:
         if self.plan:
             weeks = [Week(w.model, polished(w.model, w.x, self.deadline_s)) for w in self.weeks]
-            self.consider(weeks, self.plan.design.built)
+            built = self.plan.design.built
+            # Each week may have grown within a budget that they break together.
+            if not audit_plan(self.units, plan_of(weeks, built)[0]):
+                self.consider(weeks, built)
 
     def round(self, bound_grain: Grain, design_grain: Grain, thermal_grain: Grain) -> None:
         outlined = self.outline(bound_grain)
