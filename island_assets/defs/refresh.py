@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from time import monotonic, sleep
 
 import dagster as dg
@@ -26,6 +27,10 @@ _LOOK_EVERY_S = 15
 _NIGHTLY, _NIGHTLY_WAIT_S = "0 2 * * *", 5
 # Dagster gives a tick a minute. The islands that are left wait for the next.
 _TICK_S = 25
+# Dagster prints every event unless a run names its logger. The UI keeps them all anyway.
+_quiet_request = partial(
+    dg.RunRequest, run_config={"loggers": {"console": {"config": {"log_level": "WARNING"}}}}
+)
 
 
 def _by_island(definitions: dg.Definitions) -> list[dg.AssetKey]:
@@ -76,12 +81,12 @@ def _archipelago_request(
     try:
         islands = read_inputs(folder).system.islands
     except InputError:
-        return dg.RunRequest(job_name=job, asset_selection=list(capacity.archipelago_files.keys), tags=tags)
+        return _quiet_request(job_name=job, asset_selection=list(capacity.archipelago_files.keys), tags=tags)
     if all(
         freshness.is_published(folder, workspace.out_path, n, freshness.fingerprint(folder, n))
         for n in islands
     ):
-        return dg.RunRequest(job_name=job, tags=tags | capacity.every_case(instance))
+        return _quiet_request(job_name=job, tags=tags | capacity.every_case(instance))
     return None
 
 
@@ -101,11 +106,11 @@ def _request(
             return None
     tags = {INPUTS_TAG: fingerprint, PLANNED_TAG: "true"}
     if name is None:
-        return dg.RunRequest(job_name=database.JOB, tags=tags)
+        return _quiet_request(job_name=database.JOB, tags=tags)
     tags[SUBJECT_TAG] = name
     if name == ARCHIPELAGO:
         return _archipelago_request(instance, workspace, tags)
-    return dg.RunRequest(job_name=JOB, partition_key=name, asset_selection=_assets(folder, name), tags=tags)
+    return _quiet_request(job_name=JOB, partition_key=name, asset_selection=_assets(folder, name), tags=tags)
 
 
 def _failed_unpublished(instance: dg.DagsterInstance) -> bool:
@@ -155,7 +160,7 @@ def study_folder_changes(context: dg.SensorEvaluationContext, workspace: Workspa
     except InputError as error:
         return dg.SensorResult(skip_reason=str(error))
     if not requests and _failed_unpublished(instance):
-        requests = [dg.RunRequest(job_name=database.JOB)]
+        requests = [_quiet_request(job_name=database.JOB)]
     waiting = (
         "Waiting for files to be completely written"
         if len(settled) < len(listings)
