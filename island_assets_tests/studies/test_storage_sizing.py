@@ -1,6 +1,8 @@
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 
+import highspy
 import numpy as np
 import polars as pl
 import pytest
@@ -225,6 +227,23 @@ def test_the_program_equals_the_papers_hourly_one(seed, efficiency, power_price,
     assert cost <= without + 1e-9
     replayed_mw = delivered_mw(surplus_mw, size.power_mw, size.energy_mwh, size.initial_mwh, efficiency)
     assert days.expected_mwh(replayed_mw) == pytest.approx(size.recovered_mwh_per_day, abs=1e-6)
+
+
+def test_sizes_are_the_same_in_threads_where_highs_has_had_other_numbers_of_threads():
+    days = random_days(0, 20)
+
+    def size(threads):
+        if threads:
+            theirs = highspy.Highs()
+            theirs.setOptionValue("output_flag", False)
+            theirs.setOptionValue("threads", threads)
+            theirs.addVar(0, 1)
+            theirs.run()
+        return Program(6 * days.renewable_cf + 2 - days.demand_mw, days.probability, 0.9).solve(0.01, 0.01, 1)
+
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
+        found = [pool.submit(size, threads) for pool, threads in ((one, 2), (other, 3))]
+    assert found[0].result() == found[1].result() == size(0) and size(0).power_mw > 0
 
 
 @given(st.integers(0, 999), st.integers(1, 40), st.integers(1, 7))

@@ -8,6 +8,7 @@ import numpy as np
 from island_assets.engines.planning.clock import OutOfTimeError, time_left_s
 from island_assets.engines.planning.program import Program
 from island_assets.support.arrays import Floats, Ints
+from island_assets.support.highs import run_highs
 
 # Costs are passed in thousands of euros, which suits the solver's tolerances.
 _EUR = 1e-3
@@ -55,13 +56,6 @@ def _loaded(program: Program, whole: bool, **options: float | str) -> highspy.Hi
     return highs
 
 
-def _run(highs: highspy.Highs) -> None:
-    if highs.run() == highspy.HighsStatus.kError:
-        # A thread keeps the number of threads that HiGHS first had there, as in a notebook. 0 accepts any.
-        highs.setOptionValue("threads", 0)
-        highs.run()
-
-
 class Relaxed:
     """A program without integrality, which is solved again from its last basis when bounds change."""
 
@@ -74,7 +68,7 @@ class Relaxed:
     def _run(self) -> None:
         # HiGHS counts the time of all its runs together.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + time_left_s())
-        _run(self._highs)
+        run_highs(self._highs)
         if self._highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
             raise OutOfTimeError
 
@@ -116,7 +110,7 @@ def solve_whole(
     )
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    _run(highs)
+    run_highs(highs)
     info, status = highs.getInfo(), highs.getModelStatus()
     if status == highspy.HighsModelStatus.kInfeasible:
         return Answer(None, np.inf, np.inf)

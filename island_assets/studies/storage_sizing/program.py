@@ -7,16 +7,17 @@ rises, and through one of deficit it only falls. One variable for each spell is 
 
 from dataclasses import dataclass
 
+import highspy
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.contrib.solver.common.results import TerminationCondition
-from pyomo.contrib.solver.solvers.highs import Highs
 
 from island_assets.support.arrays import Floats
 from island_assets.support.errors import SolveError
+from island_assets.support.highs import run_highs
 
 # A rating that is free is still no larger than is of use.
 _LEAST_PRICE = 1e-6
+# The columns of the first stage. One for each spell follows.
+_POWER, _ENERGY, _INITIAL = range(3)
 
 
 @dataclass(frozen=True)
@@ -27,25 +28,51 @@ class Size:
     recovered_mwh_per_day: float
 
 
-def _add_day(m: pyo.ConcreteModel, surplus: Floats, efficiency: float) -> pyo.Expression:
-    """The second stage of one day. Returns the energy that storage delivers."""
-    stored, delivered = m.initial, 0
-    for spell in np.split(surplus, np.flatnonzero(np.diff(surplus > 0)) + 1):
-        sizes = np.sort(np.abs(spell))
-        moved = m.moved.add()
-        moved.setub(float(sizes.sum()))
-        # Equation 16: the spell moves at most the sum of min(size, power), which is concave in power.
-        for limited, rest in zip(range(len(sizes), 0, -1), sizes.cumsum() - sizes, strict=True):
-            m.power_rating.add(moved <= limited * m.power + float(rest))
-        # Equations 17 to 19.
-        if spell[0] > 0:
-            stored = stored + efficiency * moved
-            m.energy_rating.add(stored <= m.energy)
-        else:
-            stored, delivered = stored - moved / efficiency, delivered + moved
-            m.energy_rating.add(stored >= 0)
-    m.final_energy.add(stored == m.initial)  # equation 20
-    return delivered
+class _Model:
+    """Each row is a sum of factors by column, which lies between two bounds."""
+
+    def __init__(self) -> None:
+        # Of each column: its upper bound, and the energy that a unit of it delivers on an average day.
+        self.most, self.recovered = [1.0, np.inf, np.inf], [0.0, 0.0, 0.0]
+        self._rows: list[tuple[float, dict[int, float], float]] = [(-np.inf, {_INITIAL: 1, _ENERGY: -1}, 0)]
+
+    def add_day(self, surplus: Floats, chance: float, efficiency: float) -> None:
+        """The second stage of one day."""
+        gained: dict[int, float] = {}
+        for spell in np.split(surplus, np.flatnonzero(np.diff(surplus > 0)) + 1):
+            sizes, moved, charges = np.sort(np.abs(spell)), len(self.most), spell[0] > 0
+            self.most.append(sizes.sum())
+            self.recovered.append(0.0 if charges else chance)
+            # Equation 16: the spell moves at most the sum of min(size, power), which is concave in power.
+            for limited, rest in zip(range(len(sizes), 0, -1), sizes.cumsum() - sizes, strict=True):
+                self._rows.append((-np.inf, {moved: 1, _POWER: -limited}, rest))
+            # Equations 17 to 19.
+            gained[moved] = efficiency if charges else -1 / efficiency
+            stored = gained | {_INITIAL: 1}
+            self._rows.append((-np.inf, stored | {_ENERGY: -1}, 0) if charges else (0, stored, np.inf))
+        self._rows.append((0, gained, 0))  # equation 20
+
+    def loaded(self) -> highspy.Highs:
+        """Its cost is equation 15 over the price of diesel, without the terms that storage cannot change."""
+        highs, count = highspy.Highs(), len(self.most)
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)
+        highs.addVars(count, np.zeros(count), np.array(self.most))
+        highs.changeColsCost(count, np.arange(count, dtype=np.int32), -np.array(self.recovered))
+        low, sums, high = zip(*self._rows, strict=True)
+        ends = np.cumsum([0, *map(len, sums)], dtype=np.int32)
+        status = highs.addRows(
+            len(sums),
+            np.array(low, dtype=float),
+            np.array(high, dtype=float),
+            ends[-1],
+            ends[:-1],
+            np.array([column for row in sums for column in row], dtype=np.int32),
+            np.array([factor for row in sums for factor in row.values()], dtype=float),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise SolveError("HiGHS refused the storage's model: is an efficiency out of all proportion?")
+        return highs
 
 
 class Program:
@@ -55,38 +82,20 @@ class Program:
         """`surplus_mw` is renewable output plus minimum diesel less demand, by day and hour."""
         # Solver tolerances are absolute, so every island is brought to the same size.
         self._unit_mw = float(np.abs(surplus_mw).max()) or 1.0
-        useful = (surplus_mw > 0).any(axis=1) & (surplus_mw < 0).any(axis=1)
-        self._model = m = pyo.ConcreteModel()
-        m.power, m.energy, m.initial = (pyo.Var(domain=pyo.NonNegativeReals) for _ in range(3))
-        m.moved = pyo.VarList(domain=pyo.NonNegativeReals)
-        m.power_rating, m.energy_rating, m.final_energy = (pyo.ConstraintList() for _ in range(3))
-        m.energy_rating.add(m.initial <= m.energy)
-        m.power_rating.add(m.power <= 1)
-        m.recovered = pyo.Expression(
-            expr=pyo.quicksum(
-                float(chance) * _add_day(m, day / self._unit_mw, one_way_efficiency)
-                for day, chance in zip(surplus_mw[useful], probability[useful], strict=True)
-            )
-        )
-        m.power_price, m.energy_price = (pyo.Param(mutable=True, initialize=1.0) for _ in range(2))
-        # Equation 15 over the price of diesel, without the terms that storage cannot change.
-        m.cost = pyo.Objective(expr=m.power_price * m.power + m.energy_price * m.energy - m.recovered)
-        self._solver = Highs()
-        # Only prices change between solves, and looking for other changes takes longer than solving.
-        for check in self._solver.config.auto_updates:
-            self._solver.config.auto_updates[check] = check == "update_parameters"
+        useful, model = (surplus_mw > 0).any(axis=1) & (surplus_mw < 0).any(axis=1), _Model()
+        for day, chance in zip(surplus_mw[useful], probability[useful], strict=True):
+            model.add_day(day / self._unit_mw, chance, one_way_efficiency)
+        self._highs, self._recovered = model.loaded(), np.array(model.recovered)
 
     def solve(
         self, power_eur_per_mw_day: float, energy_eur_per_mwh_day: float, diesel_eur_per_mwh: float
     ) -> Size:
-        m = self._model
-        m.power_price = max(power_eur_per_mw_day / diesel_eur_per_mwh, _LEAST_PRICE)
-        m.energy_price = max(energy_eur_per_mwh_day / diesel_eur_per_mwh, _LEAST_PRICE)
-        result = self._solver.solve(
-            m, load_solutions=False, raise_exception_on_nonoptimal_result=False, threads=1
-        )
-        if result.termination_condition != TerminationCondition.convergenceCriteriaSatisfied:
-            raise SolveError(f"HiGHS could not size the storage: {result.termination_condition.name}")
-        result.solution_loader.load_vars()
-        values = (pyo.value(part) for part in (m.power, m.energy, m.initial, m.recovered))
-        return Size(*(self._unit_mw * value if value > 1e-9 else 0.0 for value in values))
+        highs = self._highs
+        highs.changeColCost(_POWER, max(power_eur_per_mw_day / diesel_eur_per_mwh, _LEAST_PRICE))
+        highs.changeColCost(_ENERGY, max(energy_eur_per_mwh_day / diesel_eur_per_mwh, _LEAST_PRICE))
+        run_highs(highs)
+        if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            raise SolveError(f"HiGHS could not size the storage: {highs.modelStatusToString(status)}")
+        found = np.array(highs.getSolution().col_value)
+        values = *found[[_POWER, _ENERGY, _INITIAL]], self._recovered @ found
+        return Size(*(self._unit_mw * float(value) if value > 1e-9 else 0.0 for value in values))

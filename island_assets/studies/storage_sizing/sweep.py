@@ -7,7 +7,6 @@ from typing import Any
 import polars as pl
 from scipy.optimize import minimize_scalar
 
-from island_assets.engines.commitment.milp.highs import PYOMO_LOCK
 from island_assets.model.finance import capital_recovery_factor, compounded_charge_factor
 from island_assets.model.settings.storage_sizing import SizedTechnology, StorageSizing
 from island_assets.studies.storage_sizing.days import Days
@@ -64,12 +63,11 @@ class _System:
         self.dumped_mwh = days.expected_mwh(self._surplus_mw.clip(0))
 
     def best(self, terms: _Terms) -> Size:
-        with PYOMO_LOCK:
-            if (efficiency := terms.one_way_efficiency) not in self._programs:
-                self._programs[efficiency] = Program(self._surplus_mw, self._days.probability, efficiency)
-            return self._programs[efficiency].solve(
-                terms.power_eur_per_mw_day, terms.energy_eur_per_mwh_day, terms.diesel_eur_per_mwh
-            )
+        if (efficiency := terms.one_way_efficiency) not in self._programs:
+            self._programs[efficiency] = Program(self._surplus_mw, self._days.probability, efficiency)
+        return self._programs[efficiency].solve(
+            terms.power_eur_per_mw_day, terms.energy_eur_per_mwh_day, terms.diesel_eur_per_mwh
+        )
 
     def replayed_mwh(self, size: Size, terms: _Terms) -> float:
         store = size.power_mw, size.energy_mwh, size.initial_mwh, terms.one_way_efficiency

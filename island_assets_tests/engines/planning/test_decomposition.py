@@ -90,7 +90,7 @@ def test_the_audit_refuses_a_wrong_cost_a_high_bound_and_a_missing_number():
 
 def test_once_a_plan_exists_no_solver_is_called_or_runs_past_the_limit(monkeypatch):
     """On a clock on which each call of HiGHS takes a second, the limit falls in every stage in turn."""
-    system, calls, run = random_problem(1, target_gap=0.0), [], highs._run
+    system, calls, run = random_problem(1, target_gap=0.0), [], highs.run_highs
     first_plan, consider = [], solve._Planner.consider
 
     def counted(solver):
@@ -101,7 +101,7 @@ def test_once_a_plan_exists_no_solver_is_called_or_runs_past_the_limit(monkeypat
         consider(planner, *given)
         first_plan.append(len(calls))
 
-    monkeypatch.setattr(highs, "_run", counted)
+    monkeypatch.setattr(highs, "run_highs", counted)
     monkeypatch.setattr(clock, "monotonic", lambda: len(calls))
     monkeypatch.setattr(solve._Planner, "consider", noted)
     solve_problem(system)
