@@ -39,6 +39,12 @@ def _currency(folder: StudyFolder, out: Path) -> Currency:
     return EURO
 
 
+def _live(folder: StudyFolder) -> dict[str, list[str]]:
+    """A removed archipelago's tables have nothing left to show."""
+    gone = (table for study in SPANNING_STUDIES if not study.applies(folder) for table in study.tables)
+    return partition_keys(folder) | {table.name: [] for table in gone if not table.partition}
+
+
 def publish_database(data: Path, out: Path) -> dict[str, int]:
     """Returns each table's row count. The status is of the files as they are, not as a run found them."""
     folder, store = StudyFolder(data.resolve()), Store(out)
@@ -48,7 +54,7 @@ def publish_database(data: Path, out: Path) -> dict[str, int]:
         survey = Survey(folder.path, out)
         statuses = survey.statuses()
         store.write(RESULT_STATUS, "", status_frame(statuses))
-        rows = publish(out, TABLES, partition_keys(folder), VIEWS, _currency(folder, out))
+        rows = publish(out, TABLES, _live(folder), VIEWS, _currency(folder, out))
         Publication(
             data=folder.path,
             spanning=SPANNING_FOLDERS,

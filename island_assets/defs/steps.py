@@ -134,6 +134,8 @@ def _attempted(
     attempts, name = Attempts(workspace.out_path, subject, study.name), context.op_def.name
     attempts.note(name)
     try:
+        for check in study.blocking_checks(context.selected_asset_keys):
+            attempts.expect(check)
         with stamping(_basis(study, subject, workspace), study.name):
             results = _as_list(compute())
     except Exception as error:

@@ -1,6 +1,6 @@
 """What the platform needs to know of a study. Each module in studies/ declares its own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,6 +40,14 @@ class Study:
     @property
     def assets(self) -> list[dg.AssetsDefinition]:
         return [asset for asset in self.definitions.assets or () if isinstance(asset, dg.AssetsDefinition)]
+
+    def blocking_checks(self, assets: Collection[dg.AssetKey]) -> list[str]:
+        """The names of the steps that must pass before these assets count."""
+        return [
+            step.op.name
+            for step in self.definitions.asset_checks or ()
+            if any(spec.blocking and spec.asset_key in assets for spec in step.check_specs)
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)

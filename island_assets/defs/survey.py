@@ -182,7 +182,7 @@ class Survey:
         if failures := [line for note in notes for line in note.splitlines()]:
             return f"its last run failed: {_first(failures)}" + f". Before that, {change}" * bool(change)
         if not change:
-            return "" if is_whole else _UNFINISHED if stored or notes else NOT_RUN
+            return "" if is_whole and not notes else _UNFINISHED if stored or notes else NOT_RUN
         if notes or not all(changes):
             return f"{change}, and {_UNFINISHED}"
         return change if is_whole else f"its results were withdrawn, as {change}"

@@ -1,15 +1,18 @@
-"""A note for each step that has begun and not ended well. The stored parts alone cannot tell of these."""
+"""A note for each step that is due or has begun, and has not ended well.
+
+The stored parts alone cannot tell of these.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from island_assets.support.digest import code_digest
-from island_assets.warehouse.files import safe_name
+from island_assets.warehouse.files import atomic_path, safe_name
 
 
 class Attempts:
-    """Of one study for one subject. A note is only ever an explanation, so none is worth an error."""
+    """Of one study for one subject."""
 
     def __init__(self, out: Path, subject: str, study: str) -> None:
         self.study, self._folder = study, out / "store" / "attempts" / safe_name(subject) / study
@@ -18,7 +21,13 @@ class Attempts:
         # Another version's notes may be of steps that no longer exist.
         return self._folder / f"{step}.{code_digest()}"
 
+    def expect(self, step: str) -> None:
+        """For a step without which the results that are about to be written do not count."""
+        with atomic_path(self._path(step)) as path:
+            path.touch()
+
     def note(self, step: str, failure: str = "") -> None:
+        """It is only an explanation, and so is not worth an error."""
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
             self._path(step).write_text(failure, encoding="utf-8", errors="replace")
@@ -28,7 +37,7 @@ class Attempts:
             path.unlink(missing_ok=True)
 
     def __iter__(self) -> Iterator[str]:
-        """Why each failed. The text is empty for a step that was killed, or is still running."""
+        """Why each failed. The text is empty for a step that was killed, is still running or is to come."""
         for path in sorted(self._folder.glob(self._path("*").name)):
             with suppress(FileNotFoundError):
                 yield path.read_text(encoding="utf-8", errors="replace")

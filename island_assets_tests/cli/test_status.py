@@ -15,8 +15,9 @@ from island_assets.defs import dependence, resources, survey
 from island_assets.inputs import freshness
 from island_assets.report import report_path
 from island_assets.studies.storage_cost import sweep
+from island_assets.warehouse.attempts import Attempts
 from island_assets.warehouse.files import safe_name
-from island_assets_tests.folders import UNITS, query, without_painting, write_island
+from island_assets_tests.folders import UNITS, query, without_painting, write_island, write_study
 
 ONLY = 'studies = ["storage-cost"]\n'
 STATUS = "SELECT status, reason, command FROM result_status WHERE island = ? AND study = 'storage-cost'"
@@ -113,6 +114,27 @@ def test_a_run_that_is_cut_short(cli, run, folders, monkeypatch):
 
     terminal = run("--island", "other one").out
     assert_mended(cli, out, assert_said(cli, folders, terminal, "isle", "missing", "has not finished"))
+
+
+def test_tables_do_not_count_until_their_blocking_check_has_passed(cli, tmp_path, monkeypatch):
+    settings = "[storage_sizing]\npenetrations = [1]\ncost_rises = [0]\ndivisions = 1\n"
+    data, out = write_study(tmp_path / "data", settings), tmp_path / "out"
+    run, note = ("run", "--data", data, "--out", out, "--study", "storage-sizing"), Attempts.note
+
+    def dying(attempts, step, *more):
+        if step.endswith("sizes_pass_audit"):
+            raise KeyboardInterrupt
+        note(attempts, step, *more)
+
+    def status():
+        [row] = (row for row in survey.Survey(data, out).statuses() if row.study == "storage-sizing")
+        return row.status, row.cause
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Attempts, "note", dying)
+        assert cli(*run).code == 130
+    assert status() == ("stale", "its last run has not finished")
+    assert cli(*run).code == 0 and status() == ("current", "")
 
 
 def test_an_upgrade(cli, run, folders, monkeypatch):

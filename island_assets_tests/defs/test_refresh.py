@@ -11,7 +11,8 @@ from island_assets.cli.instance import open_instance
 from island_assets.definitions import defs
 from island_assets.defs import cases, partitions, refresh, runs
 from island_assets.defs.jobs import assets_of
-from island_assets.defs.registry import ISLAND_STUDIES
+from island_assets.defs.publishing import publish_database
+from island_assets.defs.registry import ISLAND_STUDIES, study_named
 from island_assets.defs.resources import Progress, Workspace
 from island_assets.engines.commitment import solve
 from island_assets.inputs.folder import StudyFolder
@@ -258,6 +259,11 @@ def test_the_archipelago_is_planned_after_its_islands_and_again_when_a_table_cha
     assert refresh_all() == [("refresh_archipelago", True)]
     assert query(daemon.out, "SELECT case_name FROM capacity_cases ORDER BY 1") == [("second",), ("third",)]
     assert daemon.instance.get_materialized_partitions(dg.AssetKey("capacity_cases")) >= {"second", "third"}
+
+    shutil.rmtree(daemon.data / "archipelago")
+    publish_database(daemon.data, daemon.out)
+    assert not any(query(daemon.out, f"FROM {table.name}") for table in study_named("capacity").tables)
+    assert query(daemon.out, "SELECT count(*) FROM islands") == [(2,)]
 
 
 def test_every_step_of_a_study_that_does_not_apply_is_skipped_and_says_why(daemon):
