@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
+from threading import Lock
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
@@ -18,6 +19,8 @@ from island_assets.support.digest import source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 _CONFIG: Any = numba.config
+# A worker's threads may import two engines at once.
+_CONFIG_LOCK = Lock()
 _PACKAGE = Path(__file__).parents[1]
 # For each module with compiled functions, the folders whose source they depend on.
 _ENGINES: dict[str, set[Path]] = {}
@@ -111,6 +114,12 @@ def _compile(function: F, **options: Any) -> F:
     if not isinstance(dispatcher, Dispatcher):
         # NUMBA_DISABLE_JIT is set.
         return function
+    with _CONFIG_LOCK:
+        _add_cache(dispatcher, function)
+    return cast(F, dispatcher)
+
+
+def _add_cache(dispatcher: Dispatcher, function: Callable[..., Any]) -> None:
     shared = _CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES
     _CONFIG.CACHE_DIR = folder = _cache_folder(function)
     _CONFIG.CACHE_LOCATOR_CLASSES = f"{__name__}.{Locator.__name__}"
@@ -123,7 +132,6 @@ def _compile(function: F, **options: Any) -> F:
             )
     finally:
         _CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES = shared
-    return cast(F, dispatcher)
 
 
 def compiled(function: F) -> F:
