@@ -1,8 +1,8 @@
 """Kills runs at seeded moments, and checks what each leaves: python benchmarks/kills.py [KILLS] [SEED]
 
-The kills take turns among loading, every study and publishing. Each run starts from the results of other
-inputs, with nothing solved. After each kill the database must open whole, no result that differs from
-an undisturbed run's may be called current, and the next run must end with that run's figures.
+The kills take turns among starting, loading, every study and publishing. Each run starts from the results
+of other inputs, with nothing solved. After each kill the database must open whole, no result that
+differs from an undisturbed run's may be called current, and the next run must end with that run's figures.
 It needs fork, and a checkout.
 """
 
@@ -13,8 +13,10 @@ import random
 import shutil
 import signal
 import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout, suppress
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import process_time
@@ -25,13 +27,21 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from island_assets.cli.run import run_studies
+from island_assets.cli.runner import Runner
 from island_assets.cli.status import statuses_now
-from island_assets.defs import database, inputs
+from island_assets.defs import database, inputs, publishing
 from island_assets.defs.registry import STUDIES
-from island_assets.report.document import chapters
 from island_assets.warehouse.attempts import Attempts
-from island_assets.warehouse.database import connect
-from island_assets_tests.folders import SMALL_STUDY, series_csv, without_painting, write_one_node, write_study
+from island_assets.warehouse.database import connect, database_path
+from island_assets.warehouse.status import read_statuses
+from island_assets_tests.folders import (
+    SMALL_STUDY,
+    series_csv,
+    with_quick_history,
+    without_painting,
+    write_one_node,
+    write_study,
+)
 
 Figures = dict[str, list[pl.DataFrame]]
 
@@ -40,6 +50,8 @@ workers = 1
 [retrofit]
 seeds = [0]
 [storage_sizing]
+penetrations = [1]
+diesel_min_shares = [0.3]
 cost_rises = [0]
 divisions = 2
 [design]
@@ -62,6 +74,7 @@ C,0.3,1.5,20,200,100,0.05
 """
 # These tell how a run went, not what it found.
 UNREPEATABLE = pl.selectors.ends_with("seconds", "is_new")
+TURNS = ("publishing", "marking", "loading", *(study.name for study in STUDIES), "publishing", "starting")
 
 
 def write_inputs(data: Path, variant: int) -> None:
@@ -90,30 +103,46 @@ def forked(work: Callable[..., Any], *arguments: Any) -> Any:
         assert child.exitcode in (0, -signal.SIGPROF), f"{work.__name__} failed"
 
 
-def run(data: Path, out: Path, doomed: str = "", after_s: float = 0.0) -> dict[str, float]:
-    """Returns the processor time of each phase. It dies `after_s` into the `doomed` one."""
-    began: dict[str, float] = {}
+class Phases:
+    """The processor time that a run spends in each phase. Studies take turns, step by step."""
 
-    def watch(owner: Any, name: str, phase: Callable[..., str]) -> None:
+    def __init__(self, doomed: str, after_s: float) -> None:
+        self.spent_s: dict[str, float] = defaultdict(float)
+        self._doomed, self._after_s = doomed, after_s
+        self._phase, self._since_s = "starting", process_time()
+        self.enter(self._phase)
+
+    def enter(self, phase: str) -> None:
+        self.spent_s[self._phase] += process_time() - self._since_s
+        self._phase, self._since_s = phase, process_time()
+        left_s = max(self._after_s - self.spent_s[phase], 1e-4)
+        # Unhandled, this signal ends a process as abruptly as SIGKILL.
+        signal.setitimer(signal.ITIMER_PROF, left_s * (phase == self._doomed))
+
+    def watch(self, owner: Any, name: str, phase: Callable[..., str]) -> None:
         original = getattr(owner, name)
 
-        def watched(*args: Any) -> Any:
-            if phase(*args) not in began:
-                began[phase(*args)] = process_time()
-                if phase(*args) == doomed:
-                    # Unhandled, this signal ends a process as abruptly as SIGKILL.
-                    signal.setitimer(signal.ITIMER_PROF, after_s + 1e-4)
-            return original(*args)
+        def watched(*args: Any, **named: Any) -> Any:
+            self.enter(phase(*args))
+            return original(*args, **named)
 
         setattr(owner, name, watched)
 
-    watch(inputs, "raw_island", lambda *_: "loading")
-    watch(Attempts, "note", lambda attempts, *_: attempts.study)
-    watch(database, "publish_database", lambda *_: "publishing")
+
+def run(data: Path, out: Path, doomed: str = "", after_s: float = 0.0) -> tuple[dict[str, float], list[str]]:
+    """Returns the time of each phase, and its modules. It dies `after_s` into the `doomed` one."""
+    phases = Phases(doomed, after_s)
+    phases.watch(inputs, "raw_island", lambda *_: "loading")
+    phases.watch(Attempts, "note", lambda attempts, *_: attempts.study)
+    # A run first publishes which results have become stale.
+    phases.watch(publishing, "publish_database", lambda *_: "marking")
+    phases.watch(database, "publish_database", lambda *_: "publishing")
+    phases.watch(Runner, "run", lambda *_: "starting")
     with redirect_stdout(io.StringIO()):
         run_studies(data, out, [], [], [], None)
-    ends = [*list(began.values())[1:], process_time()]
-    return {phase: end - start for (phase, start), end in zip(began.items(), ends, strict=True)}
+    phases.enter("starting")
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    return phases.spent_s, list(sys.modules)
 
 
 def figures(out: Path) -> Figures:
@@ -130,37 +159,56 @@ def figures(out: Path) -> Figures:
         }
 
 
-def current_studies(out: Path, undisturbed: Path) -> list[str]:
-    """Fails if any of them has other figures than an undisturbed run."""
-    found, wanted = figures(out), figures(undisturbed)
-    current = [row.study for row in statuses_now(out) if row.is_current]
-    for study in current:
+def assert_same(found: Figures, wanted: Figures, studies: Iterable[str]) -> None:
+    for study in studies:
         for frame, right in zip(found[study], wanted[study], strict=True):
             assert_frame_equal(frame, right, check_row_order=False, rel_tol=1e-9)
+
+
+def current_studies(out: Path, undisturbed: Path, published: Path) -> list[str]:
+    """Fails if any of them has other figures than an undisturbed run.
+
+    The database's own table speaks of the files as they were when it was published, so `published` is an
+    undisturbed run on those.
+    """
+    found, current = figures(out), [row.study for row in statuses_now(out) if row.is_current]
+    assert_same(found, wanted := figures(undisturbed), current)
+    with connect(out) as connection:
+        claimed = [row.study for row in read_statuses(connection) or () if row.is_current]
+    assert_same(found, wanted if published == undisturbed else figures(published), claimed)
     return current
 
 
 def main(root: Path, kills: int, seed: int) -> None:
     data, out, rng = root / "data", root / "out", random.Random(seed)
-    for variant in range(3):
+    folders = [root / f"undisturbed {variant}" for variant in range(3)]
+    for variant, folder in enumerate(folders):
         write_inputs(data, variant)
-        phases = forked(run, data, root / f"undisturbed {variant}")
-    assert set(phases) >= {study.name for study in STUDIES}, "the folder does not run every study"
-    forked(run, data, out)
+        _, modules = forked(run, data, folder)
+        # Imported once here, and not by each run.
+        for module in modules:
+            with suppress(ImportError):
+                import_module(module)
+    shutil.copytree(folders[-1], out, symlinks=True)
+    spent_s: dict[str, float] = {}
     killed = turn = 0
     while killed < kills:
-        variant, phase = turn % 3, list(phases)[killed % len(phases)]
-        turn, after_s = turn + 1, rng.random() * phases[phase]
-        write_inputs(data, variant)
+        undisturbed, before = folders[turn % 3], folders[(turn - 1) % 3]
+        write_inputs(data, turn % 3)
         for solved in (out / "store").glob("*/v*/"):
             shutil.rmtree(solved)
-        if forked(run, data, out, phase, after_s) is not None:
-            # A change of prices does not reach every study, and a run may end early.
+        turn, phase, snapshot = turn + 1, TURNS[killed % len(TURNS)], database_path(out).resolve()
+        after_s = rng.random() * spent_s.get(phase, 0)
+        if ended := forked(run, data, out, phase if spent_s else "", after_s):
+            # The first turn only times the phases. In another, the phase was shorter than usual.
+            spent_s = spent_s or ended[0]
+            assert all(spent_s[name] for name in TURNS), "the folder does not run every study"
             continue
-        killed, undisturbed = killed + 1, root / f"undisturbed {variant}"
-        current = forked(current_studies, out, undisturbed)
+        killed += 1
+        published = before if database_path(out).resolve() == snapshot else undisturbed
+        current = forked(current_studies, out, undisturbed, published)
         forked(run, data, out)
-        assert len(forked(current_studies, out, undisturbed)) == len(STUDIES)
+        assert len(forked(current_studies, out, undisturbed, undisturbed)) == len(STUDIES)
         print(
             f"{killed}: {after_s:.2f} s into {phase}; {len(current)} current then, all right after",
             flush=True,
@@ -169,11 +217,9 @@ def main(root: Path, kills: int, seed: int) -> None:
 
 if __name__ == "__main__":
     os.environ["LOKY_MAX_CPU_COUNT"] = "1"
-    without_painting(pytest.MonkeyPatch())
-    # Imported once here, and not by each run.
-    chapters()
-    for module in ("pyomo.environ", "island_assets.engines.commitment.fast.solve"):
-        __import__(module)
+    patch = pytest.MonkeyPatch()
+    without_painting(patch)
+    with_quick_history(patch)
     with TemporaryDirectory() as scratch:
         given = [*map(int, sys.argv[1:]), *(30, 0)[len(sys.argv) - 1 :]]
         main(Path(scratch), *given)

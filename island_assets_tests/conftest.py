@@ -1,10 +1,7 @@
 import os
 import shutil
-from functools import lru_cache
 
 import pytest
-from dagster._core.storage.event_log.sqlite import sqlite_event_log
-from dagster._core.storage.runs.sqlite import sqlite_run_storage
 from filelock import FileLock
 from hypothesis import settings
 
@@ -12,7 +9,7 @@ from island_assets.cli import instance
 from island_assets.cli.run import run_studies
 from island_assets.report import report_path
 from island_assets_tests.archipelagos import write_archipelago
-from island_assets_tests.folders import run_cli, without_painting, write_every_study
+from island_assets_tests.folders import run_cli, with_quick_history, without_painting, write_every_study
 
 # The tests' processes already fill the cores. A test that wants workers sets their number.
 os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
@@ -29,8 +26,8 @@ def common(tmp_path_factory, worker_id):
 
 @pytest.fixture(scope="session", autouse=True)
 def quick_dagster(common):
-    """Dagster's empty history is made once and copied, and its SQL is compiled once for each file."""
-    create, create_engine, empty = instance._create, sqlite_event_log.create_engine, common / "dagster"
+    """Dagster's empty history is made once and copied."""
+    create, empty = instance._create, common / "dagster"
 
     def copy(home):
         with FileLock(f"{empty}.lock"):
@@ -38,14 +35,9 @@ def quick_dagster(common):
                 create(empty)
         shutil.copytree(empty, home)
 
-    @lru_cache(maxsize=8)
-    def engine(url, poolclass):
-        return create_engine(url, poolclass=poolclass, connect_args={"timeout": 60})
-
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(instance, "_create", copy)
-        for module in (sqlite_event_log, sqlite_run_storage):
-            patch.setattr(module, "create_engine", lambda url, poolclass, **_: engine(url, poolclass))
+        with_quick_history(patch)
         yield
 
 

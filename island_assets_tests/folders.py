@@ -5,6 +5,7 @@ import shutil
 import sys
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -125,3 +126,18 @@ def _blank_png(figure, file, metadata, **_):
 def without_painting(patch):
     """Charts are still built from their rows. Those of `published` are painted too, and looked at."""
     patch.setattr(Figure, "savefig", _blank_png)
+
+
+def with_quick_history(patch):
+    """Dagster's SQL is compiled once for each file, and not for each statement."""
+    from dagster._core.storage.event_log.sqlite import sqlite_event_log
+    from dagster._core.storage.runs.sqlite import sqlite_run_storage
+
+    create_engine = sqlite_event_log.create_engine
+
+    @lru_cache(maxsize=8)
+    def engine(url, poolclass):
+        return create_engine(url, poolclass=poolclass, connect_args={"timeout": 60})
+
+    for module in (sqlite_event_log, sqlite_run_storage):
+        patch.setattr(module, "create_engine", lambda url, poolclass, **_: engine(url, poolclass))
