@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from island_assets.support.bundle import EXAMPLE, FULL_EXAMPLE
-from island_assets.support.errors import InputError, SolveError, StoreError
+from island_assets.support.errors import InputError, SolveError, StoreError, plain_interrupts
 from island_assets.support.terminal import printable
 
 if TYPE_CHECKING:
@@ -190,7 +190,11 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors != "replace":
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app()
+        with plain_interrupts():
+            app()
+    except KeyboardInterrupt:
+        # As Typer does with one that it can recognise.
+        sys.exit(130)
     except (InputError, StoreError, SolveError, OSError) as error:
         for line in printable(str(error)).splitlines():
             print(f"error: {line}", file=sys.stderr)

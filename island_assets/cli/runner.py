@@ -10,7 +10,7 @@ from rich.console import Console
 
 from island_assets.definitions import defs
 from island_assets.defs.resources import Progress, Workspace
-from island_assets.defs.runs import PLANNED_TAG
+from island_assets.defs.runs import PLANNED_TAG, failed_in_a_step
 from island_assets.defs.steps import KIND
 from island_assets.support.errors import InputError
 from island_assets.support.progress import Report, in_lines
@@ -73,9 +73,10 @@ class Runner:
                 self.weeks_solved.append(int(str(solved.value)))
         for event in result.get_step_failure_events():
             self._record_step(partition or job, event.step_failure_data)
-        if not result.success and not result.get_step_failure_events():
-            # It failed outside any step, as when a resource cannot start.
-            errors = (getattr(event.event_specific_data, "error", None) for event in result.all_events)
+        if not result.success and not failed_in_a_step(self._instance, result.run_id):
+            # As when a resource cannot start, or Ctrl-C comes between two steps.
+            outside = (event for event in result.all_events if not event.is_step_failure)
+            errors = (getattr(event.event_specific_data, "error", None) for event in outside)
             if not (error := next(filter(None, errors), None)):
                 raise KeyboardInterrupt
             self._record_error(partition or job, error)

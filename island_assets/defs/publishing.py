@@ -171,7 +171,9 @@ def flag_outdated(data: Path, out: Path) -> Publication | None:
     if not publication or publication.data != data.resolve() or publication.holds(data, out):
         return None
     current = {(row.island, row.study) for row in Survey(data, out).statuses() if row.is_current}
-    if not any(row.is_current and (row.island, row.study) not in current for row in publication.statuses):
+    outdated = any(row.is_current and (row.island, row.study) not in current for row in publication.statuses)
+    # Without files, a run was killed between the database and the report, which may lack its marks.
+    if publication.files and not outdated:
         return None
     publish_database(data, out)
     return publish_report(out)

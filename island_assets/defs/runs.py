@@ -16,6 +16,7 @@ SUBJECT_TAG = "island_assets/subject"
 
 # How long a run may have each status without holding its lock.
 _GRACE_S = {
+    dg.DagsterRunStatus.NOT_STARTED: 300,
     dg.DagsterRunStatus.STARTING: 300,
     dg.DagsterRunStatus.STARTED: 60,
     dg.DagsterRunStatus.CANCELING: 60,
@@ -40,13 +41,19 @@ def fail_dead_runs(instance: dg.DagsterInstance, out: Path) -> None:
             instance.report_run_failed(run, "The run's process has died.")
 
 
+def failed_in_a_step(instance: dg.DagsterInstance, run_id: str) -> bool:
+    """And then went on to its end. One that was cut short may have had a step fail before that."""
+    run = instance.get_run_by_id(run_id)
+    return run is not None and run.tags.get("dagster/failure_reason") == "STEP_FAILURE"
+
+
 def would_fail_again(instance: dg.DagsterInstance, run: dg.DagsterRun) -> bool:
     """True if a step failed by itself, or a user stopped the run. Not if it was interrupted or died."""
     if not run.is_failure:
         return not run.is_success
     failures = instance.get_records_for_run(run.run_id, of_type=dg.DagsterEventType.STEP_FAILURE).records
     errors = [record.event_log_entry.get_dagster_event().step_failure_data.error for record in failures]
-    return bool(errors) and not any(
+    return failed_in_a_step(instance, run.run_id) and not any(
         cause and cause.cls_name in _INTERRUPTS for error in errors if error for cause in (error, error.cause)
     )
 
@@ -60,7 +67,9 @@ def prune_history(instance: dg.DagsterInstance) -> None:
         partitions = (
             run.tags.get(f"dagster/{name}") for name in ("partition", "asset_partition_range_start")
         )
-        kind = run.job_name, run.status, run.asset_selection, *partitions
+        # Dagster records no selection for a run from the command line, but only its steps.
+        chosen = frozenset(run.asset_selection or run.step_keys_to_execute or ())
+        kind = run.job_name, run.status, chosen, *partitions
         if age >= _KEPT_RUNS and kind in kinds and run.is_finished:
             spent.append(run.run_id)
         kinds.add(kind)

@@ -14,7 +14,7 @@ from island_assets.defs.resources import Workspace
 from island_assets.defs.runs import PLANNED_TAG, SUBJECT_TAG
 from island_assets.defs.study import IslandStudy, SpanningStudy, Study
 from island_assets.inputs.tables import stored_island
-from island_assets.support.errors import InputError, SolveError, StoreError, show_tracebacks
+from island_assets.support.errors import InputError, SolveError, StoreError, plain_interrupts, show_tracebacks
 from island_assets.warehouse.attempts import Attempts
 from island_assets.warehouse.basis import Basis
 from island_assets.warehouse.store import stamping
@@ -23,6 +23,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # The key under which a failure that the user can act on names its kind.
 KIND = "kind"
 _flagged_runs: set[str] = set()
+_plain_interrupts = partial(plain_interrupts, dg.DagsterExecutionInterruptedError)
 
 
 def _as_list(results: Any) -> list[Any]:
@@ -50,9 +51,10 @@ def step(compute: F) -> F:
     def guarded(*args: Any, **kwargs: Any) -> Iterator[Any]:
         show_tracebacks(True)
         try:
-            _flag_outdated(dg.OpExecutionContext.get(), kwargs["workspace"])
-            results = compute(*args, **kwargs)
-            yield from results if isinstance(results, Iterator) else _as_list(results)
+            with _plain_interrupts():
+                _flag_outdated(dg.OpExecutionContext.get(), kwargs["workspace"])
+                results = compute(*args, **kwargs)
+                yield from results if isinstance(results, Iterator) else _as_list(results)
             return
         except (InputError, SolveError, StoreError, OSError) as error:
             failure = dg.Failure(str(error), {KIND: type(error).__name__}, allow_retries=False)
@@ -136,7 +138,7 @@ def _attempted(
     try:
         for check in study.blocking_checks(context.selected_asset_keys):
             attempts.expect(check)
-        with stamping(_basis(study, subject, workspace), study.name):
+        with _plain_interrupts(), stamping(_basis(study, subject, workspace), study.name):
             results = _as_list(compute())
     except Exception as error:
         attempts.note(name, str(error) or type(error).__name__)

@@ -1,6 +1,8 @@
 """Failures that a user can act on, and so are shown without a traceback."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class InputError(Exception):
@@ -20,6 +22,23 @@ class SolveError(Exception):
 
 class StoreError(Exception):
     """Stored results are missing, out of date or unreadable."""
+
+
+@contextmanager
+def plain_interrupts(*others: type[BaseException]) -> Iterator[None]:
+    """Ctrl-C comes out of Numba as the cause of a SystemError, and out of DuckDB as a RuntimeError.
+
+    `others` are what a signal's handler may raise in place of KeyboardInterrupt.
+    """
+    try:
+        yield
+    except (SystemError, RuntimeError) as error:
+        cause: BaseException = error
+        while isinstance(cause, SystemError) and cause.__cause__:
+            cause = cause.__cause__
+        if isinstance(cause, (KeyboardInterrupt, *others)) or str(cause) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
 
 
 def show_tracebacks(shown: bool) -> None:

@@ -9,6 +9,7 @@ import sys
 from html import unescape
 
 import pytest
+from dagster import DagsterExecutionInterruptedError
 
 from island_assets.cli.run import run_studies
 from island_assets.defs import dependence, resources, survey
@@ -103,7 +104,8 @@ def test_a_run_that_is_cut_short(cli, run, folders, monkeypatch):
     write_island(data, units=UNITS.replace(",150,", ",155,"), settings=ONLY)
 
     def interrupt(*_):
-        raise KeyboardInterrupt
+        # As from compiled code.
+        raise SystemError from DagsterExecutionInterruptedError()
 
     with monkeypatch.context() as patch:
         patch.setattr(sweep, "storage_costs", interrupt)

@@ -159,6 +159,14 @@ def test_a_refresh_that_is_interrupted_is_tried_again_but_not_for_ever(daemon, m
     assert "isle" not in daemon.settled()
 
 
+def test_a_run_that_died_after_a_step_had_failed_is_tried_again(daemon):
+    write_island(daemon.data, units="unit\n")
+    run = daemon.instance.get_run_by_id(daemon.run(daemon.settled()["isle"]).run_id)
+    assert runs.would_fail_again(daemon.instance, run)
+    daemon.instance.add_run_tags(run.run_id, {"dagster/failure_reason": "UNEXPECTED_TERMINATION"})
+    assert "isle" in daemon.settled()
+
+
 def test_an_island_too_short_for_a_study_is_loaded_and_says_so(daemon):
     write_island(daemon.data, series=series_csv(30), settings=ONLY)
     request = daemon.settled()["isle"]
@@ -172,10 +180,11 @@ def test_an_island_too_short_for_a_study_is_loaded_and_says_so(daemon):
     assert query(daemon.out, "SELECT count(*) FROM week_costs") == [(0,)]
 
 
-def test_a_killed_run_does_not_hold_the_queue(daemon, monkeypatch):
-    monkeypatch.setitem(runs._GRACE_S, dg.DagsterRunStatus.STARTED, -5)
+@pytest.mark.parametrize("status", [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTED])
+def test_a_killed_run_does_not_hold_the_queue(daemon, monkeypatch, status):
+    monkeypatch.setattr(runs, "_GRACE_S", dict.fromkeys(runs._GRACE_S, -5))
     request = daemon.settled()["isle"]
-    run = dg.DagsterRun(refresh.REFRESH_ISLAND, tags=request.tags, status=dg.DagsterRunStatus.STARTED)
+    run = dg.DagsterRun(refresh.REFRESH_ISLAND, tags=request.tags, status=status)
     daemon.instance.add_run(run)
     with running(daemon.out, run.run_id):
         assert "isle" not in daemon.settled()
@@ -194,13 +203,15 @@ def test_a_run_that_has_just_begun_is_alive_whatever_the_database_s_time_zone(da
     assert not instance.get_run_by_id(run.run_id).is_finished
 
 
-def test_old_runs_are_pruned_but_not_the_last_of_each_island(daemon, monkeypatch):
+def test_old_runs_are_pruned_but_not_the_last_of_each_island_and_study(daemon, monkeypatch):
     monkeypatch.setattr(runs, "_KEPT_RUNS", 2)
-    for island in ("rare", "often", "often", "often", "often"):
-        tags = {"dagster/partition": island}
-        daemon.instance.add_run(dg.DagsterRun("job", tags=tags, status=dg.DagsterRunStatus.SUCCESS))
+    kinds = [("rare", ["usual"]), ("often", ["unusual"]), *[("often", ["usual"])] * 4]
+    for island, steps in kinds:
+        given = {"tags": {"dagster/partition": island}, "step_keys_to_execute": steps}
+        daemon.instance.add_run(dg.DagsterRun("job", status=dg.DagsterRunStatus.SUCCESS, **given))
     runs.prune_history(daemon.instance)
-    assert [run.tags["dagster/partition"] for run in daemon.instance.get_runs()] == ["often", "often", "rare"]
+    kept = daemon.instance.get_runs(ascending=True)
+    assert [(run.tags["dagster/partition"], run.step_keys_to_execute) for run in kept] == kinds[:4]
 
 
 def test_partitions_are_added_within_sqlite_s_limit_and_deleted_a_few_at_a_time(daemon, monkeypatch):
