@@ -1,8 +1,10 @@
-"""The two-stage stochastic program (equations 13 to 20), as a linear program.
+"""The two-stage stochastic program (equations 13 to 20), solved by cutting planes.
 
 Diesel has one price and storage gains no energy, so storage only ever moves surplus (output that would
-be dumped) to hours of deficit (diesel above its minimum). Through a spell of surplus the charge only
-rises, and through one of deficit it only falls. One variable for each spell is therefore exact.
+be dumped) to hours of deficit (diesel above its minimum). For given sizes, what a day recovers is then the
+greatest flow from its hours of surplus to those of deficit, which equals the least cut between them. Each
+cut is linear in the sizes and bounds the flow at any others. So the first stage needs only a few dozen
+planes, and the time grows in step with the days, where one linear program's would grow with their square.
 """
 
 from dataclasses import dataclass
@@ -16,8 +18,18 @@ from island_assets.support.highs import run_highs
 
 # A rating that is free is still no larger than is of use.
 _LEAST_PRICE = 1e-6
-# The columns of the first stage. One for each spell follows.
-_POWER, _ENERGY, _INITIAL = range(3)
+_TOLERANCE = 1e-9
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "primal_feasibility_tolerance": _TOLERANCE / 10,
+    "dual_feasibility_tolerance": _TOLERANCE / 10,
+}
+# The first stage has the power, the energy, the initial charge and the energy recovered. A plane has a factor
+# for each of the first three, and then its constant.
+_COLUMNS, _POWER = np.arange(4, dtype=np.int32), 0
+# Equations 17 to 20: the charge can rise by the room above its initial level, and fall by that level.
+_ROOM, _LEVEL = np.array([[0.0, 1, -1, 0], [0, 0, 1, 0]])
 
 
 @dataclass(frozen=True)
@@ -28,74 +40,63 @@ class Size:
     recovered_mwh_per_day: float
 
 
-class _Model:
-    """Each row is a sum of factors by column, which lies between two bounds."""
+def _least_cuts(surplus: Floats, efficiency: float, point: Floats) -> Floats:
+    """For each day, the plane that gives the energy recovered at this point, and no less at any other."""
 
-    def __init__(self) -> None:
-        # Of each column: its upper bound, and the energy that a unit of it delivers on an average day.
-        self.most, self.recovered = [1.0, np.inf, np.inf], [0.0, 0.0, 0.0]
-        self._rows: list[tuple[float, dict[int, float], float]] = [(-np.inf, {_INITIAL: 1, _ENERGY: -1}, 0)]
+    def least(one: Floats, other: Floats) -> Floats:
+        return np.where((one @ point <= other @ point)[:, None], one, other)
 
-    def add_day(self, surplus: Floats, chance: float, efficiency: float) -> None:
-        """The second stage of one day."""
-        gained: dict[int, float] = {}
-        for spell in np.split(surplus, np.flatnonzero(np.diff(surplus > 0)) + 1):
-            sizes, moved, charges = np.sort(np.abs(spell)), len(self.most), spell[0] > 0
-            self.most.append(sizes.sum())
-            self.recovered.append(0.0 if charges else chance)
-            # Equation 16: the spell moves at most the sum of min(size, power), which is concave in power.
-            for limited, rest in zip(range(len(sizes), 0, -1), sizes.cumsum() - sizes, strict=True):
-                self._rows.append((-np.inf, {moved: 1, _POWER: -limited}, rest))
-            # Equations 17 to 19.
-            gained[moved] = efficiency if charges else -1 / efficiency
-            stored = gained | {_INITIAL: 1}
-            self._rows.append((-np.inf, stored | {_ENERGY: -1}, 0) if charges else (0, stored, np.inf))
-        self._rows.append((0, gained, 0))  # equation 20
-
-    def loaded(self) -> highspy.Highs:
-        """Its cost is equation 15 over the price of diesel, without the terms that storage cannot change."""
-        highs, count = highspy.Highs(), len(self.most)
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("threads", 1)
-        highs.addVars(count, np.zeros(count), np.array(self.most))
-        highs.changeColsCost(count, np.arange(count, dtype=np.int32), -np.array(self.recovered))
-        low, sums, high = zip(*self._rows, strict=True)
-        ends = np.cumsum([0, *map(len, sums)], dtype=np.int32)
-        status = highs.addRows(
-            len(sums),
-            np.array(low, dtype=float),
-            np.array(high, dtype=float),
-            ends[-1],
-            ends[:-1],
-            np.array([column for row in sums for column in row], dtype=np.int32),
-            np.array([factor for row in sums for factor in row.values()], dtype=float),
+    # The least cut so far that leaves this hour on the side of the surplus, and on that of the deficit.
+    giving = taking = np.zeros((len(surplus), 4))
+    for hour in surplus.T:
+        # Equation 16: an hour moves the lesser of its size and the power rating.
+        moved, is_limited = np.zeros_like(giving), np.abs(hour) > point[_POWER]
+        moved[:, _POWER], moved[:, -1] = is_limited, np.abs(hour) * ~is_limited
+        giving, taking = (
+            least(giving, taking + _LEVEL) + moved * (hour < 0)[:, None] / efficiency,
+            least(taking, giving + _ROOM) + moved * (hour > 0)[:, None] * efficiency,
         )
-        if status == highspy.HighsStatus.kError:
-            raise SolveError("HiGHS refused the storage's model: is an efficiency out of all proportion?")
-        return highs
+    return efficiency * least(giving, taking)
 
 
 class Program:
-    """Built once for some days, then solved from its last basis for any prices."""
+    """Built once for some days, then solved for any prices with the planes that it has found so far."""
 
     def __init__(self, surplus_mw: Floats, probability: Floats, one_way_efficiency: float) -> None:
         """`surplus_mw` is renewable output plus minimum diesel less demand, by day and hour."""
         # Solver tolerances are absolute, so every island is brought to the same size.
         self._unit_mw = float(np.abs(surplus_mw).max()) or 1.0
-        useful, model = (surplus_mw > 0).any(axis=1) & (surplus_mw < 0).any(axis=1), _Model()
-        for day, chance in zip(surplus_mw[useful], probability[useful], strict=True):
-            model.add_day(day / self._unit_mw, chance, one_way_efficiency)
-        self._highs, self._recovered = model.loaded(), np.array(model.recovered)
+        useful = (surplus_mw > 0).any(axis=1) & (surplus_mw < 0).any(axis=1)
+        self._surplus, self._chances = surplus_mw[useful] / self._unit_mw, probability[useful]
+        self._efficiency, self._planes = one_way_efficiency, set[bytes]()
+        self._highs = highs = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            highs.setOptionValue(name, value)
+        deficit = self._chances @ (-self._surplus).clip(0).sum(axis=1)
+        highs.addVars(4, np.zeros(4), np.array([1, np.inf, np.inf, deficit]))
+        highs.addRow(0, np.inf, 4, _COLUMNS, _ROOM)
+
+    def _first_stage(self) -> Floats:
+        run_highs(self._highs)
+        if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            raise SolveError(f"HiGHS could not size the storage: {self._highs.modelStatusToString(status)}")
+        return np.array(self._highs.getSolution().col_value)
 
     def solve(
         self, power_eur_per_mw_day: float, energy_eur_per_mwh_day: float, diesel_eur_per_mwh: float
     ) -> Size:
-        highs = self._highs
-        highs.changeColCost(_POWER, max(power_eur_per_mw_day / diesel_eur_per_mwh, _LEAST_PRICE))
-        highs.changeColCost(_ENERGY, max(energy_eur_per_mwh_day / diesel_eur_per_mwh, _LEAST_PRICE))
-        run_highs(highs)
-        if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
-            raise SolveError(f"HiGHS could not size the storage: {highs.modelStatusToString(status)}")
-        found = np.array(highs.getSolution().col_value)
-        values = *found[[_POWER, _ENERGY, _INITIAL]], self._recovered @ found
-        return Size(*(self._unit_mw * float(value) if value > 1e-9 else 0.0 for value in values))
+        # Equation 15 over the price of diesel, without the terms that storage cannot change.
+        prices = np.array([power_eur_per_mw_day, energy_eur_per_mwh_day]) / diesel_eur_per_mwh
+        self._highs.changeColsCost(4, _COLUMNS, np.array([*prices.clip(_LEAST_PRICE), 0, -1]))
+        while True:
+            *sizes, promised = self._first_stage()
+            point = np.array([*sizes, 1])
+            plane = self._chances @ _least_cuts(self._surplus, self._efficiency, point)
+            # There are only so many planes, and one that is found twice is met as nearly as HiGHS can.
+            if promised <= (recovered := plane @ point) + _TOLERANCE or plane.tobytes() in self._planes:
+                values = *sizes, recovered
+                return Size(
+                    *(self._unit_mw * float(value) if value > _TOLERANCE else 0.0 for value in values)
+                )
+            self._planes.add(plane.tobytes())
+            self._highs.addRow(-np.inf, plane[-1], 4, _COLUMNS, np.array([*-plane[:-1], 1]))
