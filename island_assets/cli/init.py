@@ -1,5 +1,6 @@
 """The `init` command."""
 
+import shlex
 import shutil
 from pathlib import Path
 
@@ -37,4 +38,4 @@ def write_template(directory: Path, archipelago: bool = False) -> None:
     if archipelago:
         _add_archipelago(directory)
     print(f"Wrote {directory}, with synthetic data. Put your own in {island}, then run:")
-    print(f"  island-assets run --data {directory}")
+    print(f"  island-assets run --data {shlex.quote(str(directory))}")

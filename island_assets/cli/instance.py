@@ -1,15 +1,18 @@
 """The one Dagster instance that the command line and the UI share."""
 
 import os
+import re
 import shutil
 import socket
 import sqlite3
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock
+from platformdirs import user_cache_path
 
 from island_assets.cli import front
 from island_assets.defs.partitions import sync_partitions
@@ -18,11 +21,25 @@ from island_assets.inputs.folder import StudyFolder
 from island_assets.support.bundle import DAGSTER_YAML
 from island_assets.support.compute import describe_cluster
 from island_assets.support.errors import InputError
-from island_assets.warehouse.files import atomic_path
+from island_assets.warehouse.files import atomic_path, safe_name
+
+# Dagster reads its folder's path as a pattern, and as an address. With one of these in it, it overlooks
+# dagster.yaml without a word, or keeps its history somewhere else.
+_MISREAD = re.compile(r"[\[*?%]")
 
 
 def _home(out: Path) -> Path:
-    return out.resolve() / "dagster"
+    """By way of a link in the user's cache, if Dagster would misread the path."""
+    out = out.resolve()
+    if not _MISREAD.search(str(out)):
+        return out / "dagster"
+    link = user_cache_path("island-assets") / "results" / safe_name(str(out))
+    with suppress(OSError):
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(out, target_is_directory=True)
+    if link.resolve() == out and not _MISREAD.search(str(link)):
+        return link / "dagster"
+    raise InputError(f"{out}: Dagster misreads a path that holds [, *, ? or %; choose another with --out")
 
 
 def _create(home: Path) -> None:
@@ -58,7 +75,6 @@ def _configured(config: Path) -> dg.DagsterInstance:
 
 def open_instance(folder: StudyFolder, out: Path) -> dg.DagsterInstance:
     """With its partitions matching the folder."""
-    home = _home(out)
     # Dagster takes the times that PostgreSQL gives for UTC, whatever the server's zone.
     os.environ["PGTZ"] = "UTC"
     try:
@@ -69,7 +85,7 @@ def open_instance(folder: StudyFolder, out: Path) -> dg.DagsterInstance:
         raise InputError(f"{out}: results cannot be written there ({error.strerror})") from None
     # Two processes must not create Dagster's tables at once.
     try:
-        if not home.exists():
+        if not (home := _home(out)).exists():
             _create(home)
         if not (config := home / "dagster.yaml").exists():
             with atomic_path(config) as path:
@@ -99,6 +115,8 @@ def serve(data: Path, out: Path, port: int, scheduler: str | None) -> None:
         raise InputError(
             f"port {port} cannot be used ({os.strerror(error.errno or 0)}); choose another with --port"
         ) from None
+    # A mistyped study folder must not leave a results folder behind.
+    StudyFolder(data).island_names()
     if scheduler:
         print(describe_cluster(scheduler))
     open_instance(StudyFolder(data), out).dispose()
@@ -128,7 +146,8 @@ def serve(data: Path, out: Path, port: int, scheduler: str | None) -> None:
     beside = [sys.executable, "-m", front.__name__, str(out.resolve()), str(port), str(report_port)]
     subprocess.Popen(beside, stdin=listening)
     # Dagster reads any dagster.yaml, .env or pyproject.toml in the folder where it starts.
-    os.chdir(_home(out))
+    (start := _home(out) / "start").mkdir(exist_ok=True)
+    os.chdir(start)
     if os.name == "posix":
         os.execve(sys.executable, command, environment)
     sys.exit(subprocess.call(command, env=environment))
