@@ -16,7 +16,7 @@ from island_assets.inputs.folder import StudyFolder, hashes
 from island_assets.inputs.tables import ISLANDS, TIMESERIES, UNITS
 from island_assets.model.settings import Finance, IslandSettings, StudySettings
 from island_assets.support.digest import code_digest
-from island_assets.warehouse.basis import Basis
+from island_assets.warehouse.basis import NOT_SET, Basis
 from island_assets.warehouse.store import Store
 
 _SCHEDULING = ("initiatives", "design", "backtest")
@@ -119,7 +119,7 @@ def _study_values(settings: StudySettings) -> dict[str, str]:
     """A study may treat a figure that the user wrote otherwise than the same figure by default."""
     written = dict(_flattened(settings.model_dump(mode="json", exclude_unset=True)))
     return {
-        key: _text(value) + " (not set)" * (key not in written)
+        key: _text(value) + NOT_SET * (key not in written)
         for key, value in _flattened(settings.model_dump(mode="json"))
     }
 

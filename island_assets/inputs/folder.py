@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -110,13 +110,22 @@ class StudyFolder:
         if name is None:
             return _listed(self.path, (path for path in self.path.glob("*") if _TOP.fullmatch(path.name)))
         folder = self.island_path(name)
-        return _listed(folder, folder.glob("**/*"))
+        return _listed(folder, _below(folder))
 
     def files_below(self, *folders: str) -> dict[str, Path]:
-        return _listed(self.path, (path for name in folders for path in (self.path / name).glob("**/*")))
+        return _listed(self.path, (path for name in folders for path in _below(self.path / name)))
 
     def file_hashes(self, name: str | None = None) -> dict[str, str]:
         return hashes(self.files(name))
+
+
+def _below(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Unlike the pattern **, it enters linked folders, though not one that leads back to where it is."""
+    real = folder.resolve()
+    if not any(outer.is_relative_to(real) for outer in above):
+        for path in folder.glob("*"):
+            if not _SCRATCH.fullmatch(path.name):
+                yield from _below(path, (*above, real)) if path.is_dir() else [path]
 
 
 def _listed(folder: Path, paths: Iterable[Path]) -> dict[str, Path]:

@@ -8,6 +8,8 @@ from pydantic import BaseModel
 from island_assets.model.currency import EURO, is_money, shown
 
 EARLIER_VERSION = "it was made by another version of Island Assets"
+# It follows a value that the user did not write.
+NOT_SET = " (not set)"
 _LONGEST_VALUE, _MOST_CHANGES = 40, 3
 
 
@@ -63,4 +65,7 @@ def _changed(name: str, old: str | None, new: str | None) -> str:
         return f"{name} changed"
     if old is None or new is None:
         return f"{name} was " + ("removed" if new is None else f"set to {new}")
+    if old.endswith(NOT_SET) and new.endswith(NOT_SET):
+        values = f"from {old.removesuffix(NOT_SET)} to {new.removesuffix(NOT_SET)}"
+        return f"{name} follows another setting, and so changed {values}"
     return f"{name} changed from {old} to {new}"

@@ -1,14 +1,18 @@
 """Which results a change makes stale."""
 
+import os
 import shutil
 
 import pytest
 import tomlkit
 
-from island_assets.defs.dependence import Facts, own_basis
+from island_assets.defs.dependence import Facts, basis, own_basis
 from island_assets.defs.registry import study_named
 from island_assets.defs.survey import Survey
+from island_assets.inputs.folder import StudyFolder
+from island_assets.inputs.freshness import folder_fingerprint
 from island_assets.model.settings import IslandSettings, StudySettings
+from island_assets_tests.folders import write_island
 
 RELEASED = {"initiatives", "storage-cost", "storage-sizing", "retrofit", "capacity"}
 
@@ -92,3 +96,31 @@ def test_a_study_depends_on_the_files_that_its_own_settings_name():
     facts = Facts(island, {"sea/buoy.csv": "1", "notes.txt": "2"})
     assert own_basis(study_named("storage-sizing"), facts, StudySettings()).contents == {"sea/buoy.csv": "1"}
     assert own_basis(study_named("initiatives"), facts, StudySettings()).contents == {}
+
+
+def test_a_setting_that_follows_another_says_so(tmp_path):
+    old, new = (
+        basis(
+            study_named("design"), StudyFolder(tmp_path), StudySettings(finance={"wind_eur_per_kw": eur}), {}
+        )
+        for eur in (1000, 6000)
+    )
+    assert new.changes_since(old) == (
+        "design.wind.eur_per_kw in study.toml follows another setting, and so changed from 1000 to 6000"
+    )
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs links")
+def test_a_change_in_a_linked_folder_is_noticed(tmp_path):
+    island, folder = write_island(tmp_path / "elsewhere"), StudyFolder(tmp_path / "data")
+    for path in (folder.path / "islands", tmp_path / "weather"):
+        path.mkdir(parents=True)
+    (folder.path / "islands/isle").symlink_to(island)
+    (island / "weather").symlink_to(tmp_path / "weather")
+    (island / "weather/back").symlink_to(folder.path.parent)
+    seen = {folder_fingerprint(folder, [])}
+    for name in ("units.csv", "weather/wind.csv"):
+        (island / name).write_text("changed")
+        seen.add(folder_fingerprint(folder, []))
+    assert len(seen) == 3
+    assert list(folder.files("isle")) == ["timeseries.csv", "units.csv", "weather/wind.csv"]
