@@ -5,6 +5,7 @@ which is empty if it is sound.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from time import monotonic, time_ns
 from typing import Any, Generic, TypeVar, get_type_hints
@@ -56,6 +57,10 @@ def _batches(folder: Path) -> list[Path]:
         except pl.exceptions.PolarsError:
             path.unlink()
     return sorted(folder.glob("*.parquet"))
+
+
+def _as_list(function: Callable[[T], R], task: T) -> list[R]:
+    return [function(task)]
 
 
 class Solves(Generic[R]):
@@ -113,20 +118,32 @@ class Solves(Generic[R]):
         scheduler: str | None = None,
     ) -> None:
         """Make a record of each task, given by its key, and keep each as it arrives."""
+        self.solve_several(partial(_as_list, function), tasks, len(tasks), report, workers, scheduler)
+
+    def solve_several(
+        self,
+        function: Callable[[T], Sequence[R]],
+        tasks: Mapping[str, T],
+        count: int,
+        report: Report = silent,
+        workers: int = 0,
+        scheduler: str | None = None,
+    ) -> None:
+        """For tasks that each make several records, and `count` of them in all."""
         if not tasks:
             return
         # Keys are in no order of difficulty, which keeps the estimate of time left honest.
         records = map_unordered(function, [tasks[key] for key in sorted(tasks)], workers, scheduler)
         batch: list[R] = []
-        saved_s = monotonic()
-        report(0, len(tasks))
+        saved_s, done = monotonic(), 0
+        report(0, count)
         try:
-            for done, record in enumerate(records, start=1):
-                batch.append(record)
+            for made in records:
+                batch, done = [*batch, *made], done + len(made)
                 if monotonic() - saved_s > _SAVE_EVERY_S:
                     self.add(batch)
                     batch, saved_s = [], monotonic()
-                report(done, len(tasks))
+                report(done, count)
         finally:
             self.add(batch)
             records.close()

@@ -19,11 +19,12 @@ def solved(monkeypatch):
     """Each week takes two seconds, and the first also loads the solver."""
     periods = []
 
-    def solve(period, _):
-        periods.append(period)
-        return SimpleNamespace(solve_seconds=2.0 + 5 * (len(periods) == 1))
+    def solve(chain, _):
+        for period in chain:
+            periods.append(period)
+            yield SimpleNamespace(solve_seconds=2.0 + 5 * (len(periods) == 1))
 
-    monkeypatch.setattr(estimate, "solve_record", solve)
+    monkeypatch.setattr(estimate, "solve_chain", solve)
     return periods
 
 
@@ -39,6 +40,6 @@ def test_a_short_sweep_solves_nothing(solved, tmp_path):
 
 
 def test_stored_weeks_take_no_time(solved, tmp_path, monkeypatch):
-    monkeypatch.setattr(estimate, "solve_key", lambda *_: "stored")
+    monkeypatch.setattr(estimate, "chain_keys", lambda *_: ["stored"])
     monkeypatch.setattr(estimate.Solves, "sound_keys", lambda _: {"stored"})
     assert time_notices(ISLE, study(), tmp_path) == solved == []

@@ -35,10 +35,10 @@ def solved(monkeypatch):
     """The periods that reach a solver, other than to be tightened."""
     periods, original = [], solve.solve_period
 
-    def record(period, settings):
+    def record(period, settings, neighbour=None):
         if settings.target_gap != settings.tight_gap:
             periods.append(period)
-        return original(period, settings)
+        return original(period, settings, neighbour)
 
     monkeypatch.setattr(solve, "solve_period", record)
     return periods
@@ -82,15 +82,15 @@ def test_only_what_changed_is_solved_again(run, data, out, solved):
 
 
 def test_an_interrupted_run_resumes(run, out, solved, monkeypatch):
-    original = sweep.solve_record
+    original = sweep.solve_chain
 
-    def stop_at_the_third(period, solver):
+    def stop_at_the_third(periods, solver):
         if len(solved) == 2:
             raise KeyboardInterrupt
-        return original(period, solver)
+        return original(periods, solver)
 
     with monkeypatch.context() as patch:
-        patch.setattr(sweep, "solve_record", stop_at_the_third)
+        patch.setattr(sweep, "solve_chain", stop_at_the_third)
         assert run().code != 0
     assert run().code == 0
     assert len(solved) == 4

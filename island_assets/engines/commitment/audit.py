@@ -70,7 +70,7 @@ def _history(period: Period, s: Schedule, g: int) -> list[bool]:
     else:
         held_h = min(abs(status_h), reach_h + 1)
         past = [status_h < 0] * (reach_h + 1 - held_h) + [status_h > 0] * held_h
-    return past + [bool(on) for on in s.on[:, g]]
+    return past + s.on[:, g].astype(bool).tolist()
 
 
 def _thermal(period: Period, s: Schedule) -> Iterator[Excess]:
@@ -222,9 +222,11 @@ def _switching_eur(period: Period, s: Schedule) -> float:
     for rows in running.values():
         for t in range(now - len(s.on), now):
             old, new = rows.get(t - 1), rows.get(t)
+            if old == new:
+                continue
             if old is not None and new is None:
                 total += period.units[old].stop_eur
-            elif old is not None and new is not None and old != new:
+            elif old is not None and new is not None:
                 total += max(period.units[new].start_eur - period.units[old].start_eur, 0.0)
             elif old is None and new is not None:
                 unit = period.units[new]

@@ -151,6 +151,7 @@ class Solution:
     cost_eur: float
     lower_bound_eur: float
     solver: Literal["fast", "large", "milp", "rules"]
+    prices: Floats | None = None  # of stored and shifted energy, from which a neighbouring period may start
 
     @property
     def gap(self) -> float:

@@ -39,16 +39,16 @@ def _best_of(first: Solution, second: Solution | None) -> Solution:
     return replace(best, lower_bound_eur=max(first.lower_bound_eur, second.lower_bound_eur))
 
 
-def _search(period: Period, settings: Solver) -> Solution | None:
+def _search(period: Period, settings: Solver, neighbour: Solution | None) -> Solution | None:
     found = None
     if count_states(period) <= MAX_STATES:
         with suppress(NotSolvedError):
-            found = _bounded(period, solve_fast(period, settings.target_gap))
+            found = _bounded(period, solve_fast(period, settings.target_gap, neighbour))
     if found is None or _is_wide(
         period, found, max(_SECOND_SEARCH * settings.fallback_gap, settings.target_gap)
     ):
         with suppress(NotSolvedError):
-            second = solve_large(period, settings.target_gap, found)
+            second = solve_large(period, settings.target_gap, found, neighbour)
             return _best_of(found, second) if found else second
     return found
 
@@ -67,16 +67,19 @@ def _milp(period: Period, settings: Solver, start: Solution | None = None) -> So
     return _bounded(period, solution)
 
 
-def solve_period(period: Period, settings: Solver) -> Solution:
-    """Search for a schedule, and pass a small period whose gap stays wide to the MILP."""
+def solve_period(period: Period, settings: Solver, neighbour: Solution | None = None) -> Solution:
+    """Search for a schedule, and pass a small period whose gap stays wide to the MILP.
+
+    The search starts from `neighbour`, which solves the same hours with less DSM.
+    """
     check_rules(period)
     wide_gap = max(settings.fallback_gap, settings.target_gap)
     if settings.method == "milp":
         solution = _milp(period, settings)
         # What HiGHS holds when its time runs out can be as bad as a blackout.
         if _is_wide(period, solution, wide_gap):
-            solution = _best_of(solution, _search(period, settings))
-    elif (found := _search(period, settings)) is None:
+            solution = _best_of(solution, _search(period, settings, neighbour))
+    elif (found := _search(period, settings, neighbour)) is None:
         solution = _milp(period, settings)
     elif len(period.units) * period.hours <= _MILP_MOST_DECISIONS and _is_wide(period, found, wide_gap):
         solution = _milp(period, settings, found)

@@ -1,5 +1,6 @@
 """How long an island's sweep will take, judged from a sample of its weeks."""
 
+from itertools import chain, islice
 from pathlib import Path
 from statistics import mean
 
@@ -9,9 +10,9 @@ from island_assets.engines.commitment.problem import Period
 from island_assets.engines.selection.weeks import choose_weeks
 from island_assets.inputs.island import Island
 from island_assets.model.settings import StudySettings
-from island_assets.studies.initiatives.periods import tasks
+from island_assets.studies.initiatives.periods import chains
 from island_assets.studies.initiatives.portfolio import portfolio
-from island_assets.studies.operation.records import Record, solve_key, solve_record
+from island_assets.studies.operation.records import Record, chain_keys, solve_chain
 from island_assets.support.hours import WEEK_H
 from island_assets.warehouse.solves import Solves
 
@@ -19,7 +20,7 @@ from island_assets.warehouse.solves import Solves
 _LONG, _MILP_WEEKS = 10_000, 100
 _DRAWN_INITIATIVES = 24
 # The sample ends at this count, or after this much processor time.
-_MOST_SOLVES, _MOST_S = 48, 3.0
+_MOST_SOLVES, _MOST_S = 96, 3.0
 _WORTH_ADVICE_S = 300
 _LOOSE_GAP = 0.003
 
@@ -30,10 +31,12 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:,.1f} hours"
 
 
-def _sample_s(periods: list[Period], settings: StudySettings) -> list[float]:
+def _sample_s(drawn: list[list[Period]], settings: StudySettings) -> list[float]:
     times_s: list[float] = []
-    for position in np.random.default_rng(0).permutation(len(periods))[:_MOST_SOLVES]:
-        times_s.append(solve_record(periods[position], settings.solver).solve_seconds)
+    order = np.random.default_rng(0).permutation(len(drawn))
+    records = chain.from_iterable(solve_chain(drawn[position], settings.solver) for position in order)
+    for record in islice(records, _MOST_SOLVES):
+        times_s.append(record.solve_seconds)
         if sum(times_s[1:]) > _MOST_S or times_s[0] > 3 * _MOST_S:
             break
     # The first also loads the solver.
@@ -61,11 +64,11 @@ def time_notices(island: Island, settings: StudySettings, out: Path) -> list[str
     size = len(island.units) * week_h / WEEK_H * (_MILP_WEEKS if solver.method == "milp" else 1)
     if count * size < _LONG:
         return []
-    drawn = initiatives.sample(min(_DRAWN_INITIATIVES, len(initiatives)), seed=0)
-    periods = [task.period for task in tasks(island, settings, drawn, weeks)]
+    ids = set(initiatives["initiative"].sample(min(_DRAWN_INITIATIVES, len(initiatives)), seed=0))
+    drawn = [[task.period for task in links] for links in chains(island, settings, initiatives, weeks, ids)]
     stored = Solves(out, island.name, Record).sound_keys() if out.is_dir() else set()
-    missing = [period for period in periods if solve_key(period, solver) not in stored]
-    count = round(count * len(missing) / len(periods))
+    missing = [periods for periods in drawn if chain_keys(periods, solver)[-1] not in stored]
+    count = round(count * len(missing) / len(drawn))
     if count * size < _LONG:
         return []
     # Imported here because it is slow, and a short sweep needs none of this.

@@ -1,7 +1,7 @@
 """The periods of an island's initiatives."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -11,6 +11,8 @@ from island_assets.model.settings import StudySettings
 from island_assets.studies.operation.periods import Additions, Hours, Periods
 
 _SIZES = ("wind_mw", "pv_mw", "storage_mw", "dsm_mw", "ev_cars")
+# A chain is one piece of work, which a worker finishes before any of it is stored.
+_LONGEST_CHAIN = 8
 
 
 @dataclass(frozen=True)
@@ -38,3 +40,31 @@ def tasks(
     for initiative, additions in additions_of(initiatives).items():
         for week, hours in spans.items():
             yield Task(initiative, week, periods.of(hours, additions))
+
+
+def chains(
+    island: Island,
+    settings: StudySettings,
+    initiatives: pl.DataFrame,
+    weeks: pl.DataFrame,
+    ids: Collection[str] | None = None,
+) -> Iterator[list[Task]]:
+    """The tasks in lists that differ only in their DSM, which rises along each. Such weeks run much alike.
+
+    With `ids`, only as much of each list as leads to one of them. A list is the same whatever is asked for.
+    """
+    periods, spans = Periods(island, settings), hours_of(island, weeks)
+    families: dict[Additions, list[tuple[str, Additions]]] = {}
+    for initiative, additions in additions_of(initiatives).items():
+        families.setdefault(replace(additions, dsm_mw=0.0), []).append((initiative, additions))
+    # The MILP takes nothing from a neighbour.
+    longest = _LONGEST_CHAIN if settings.solver.method == "fast" else 1
+    for family in families.values():
+        for first in range(0, len(family), longest):
+            links = family[first : first + longest]
+            while links and ids is not None and links[-1][0] not in ids:
+                links.pop()
+            for week, hours in spans.items() if links else ():
+                yield [
+                    Task(initiative, week, periods.of(hours, additions)) for initiative, additions in links
+                ]

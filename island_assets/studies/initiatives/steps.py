@@ -98,7 +98,7 @@ class Steps:
         )
 
     def solve(self, reports: Reports, ids: Collection[str]) -> Solved:
-        return Solved({}, self._sweeper(reports).only(ids).solve())
+        return Solved({}, self._sweeper(reports).solve(ids=set(ids)))
 
     def week_costs(self, reports: Reports) -> Solved:
         solves = self._sweeper(reports).solve_and_tighten()

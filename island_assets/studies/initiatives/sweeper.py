@@ -1,6 +1,6 @@
 """Solving an island's initiatives: all of them to the target gap, and the contenders more closely."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -12,7 +12,7 @@ from island_assets.model.settings.economy import Finance, Prices
 from island_assets.model.units import Unit
 from island_assets.studies.initiatives import ranking
 from island_assets.studies.initiatives.checks import audit_failures
-from island_assets.studies.initiatives.periods import tasks
+from island_assets.studies.initiatives.periods import Task, chains, tasks
 from island_assets.studies.initiatives.sweep import sweep
 from island_assets.studies.operation.records import Record
 from island_assets.support.errors import SolveError
@@ -74,24 +74,19 @@ class Sweeper:
     reports: Reports
     scheduler: str | None = None
 
-    def only(self, ids: Collection[str]) -> "Sweeper":
-        return replace(self, initiatives=self.initiatives.filter(pl.col("initiative").is_in(list(ids))))
-
     def at(self, prices: Prices) -> "Sweeper":
         return replace(self, settings=self.settings.model_copy(update={"prices": prices}))
 
-    def _solve(
-        self, label: str, solver: Solver, wanted: Collection[tuple[str, int]] | None = None
-    ) -> pl.DataFrame:
-        todo = tasks(self.island, self.settings, self.initiatives, self.weeks)
-        todo = (task for task in todo if wanted is None or (task.initiative, task.week) in wanted)
+    def _solve(self, label: str, solver: Solver, todo: Iterable[Sequence[Task]]) -> pl.DataFrame:
         with self.reports(f"{self.island.name}: {label}") as report:
             records = sweep(todo, solver, self.solves, report, self.scheduler)
         totals = records.with_columns(ranking.gap("cost_eur"), target_gap=solver.target_gap)
         return with_fuel(totals, self.island.units, self.settings)
 
-    def solve(self, label: str = "solving weeks") -> pl.DataFrame:
-        return self._solve(label, self.settings.solver)
+    def solve(self, label: str = "solving weeks", ids: Collection[str] | None = None) -> pl.DataFrame:
+        """With `ids`, only those initiatives and the neighbours from which they start."""
+        todo = chains(self.island, self.settings, self.initiatives, self.weeks, ids)
+        return self._solve(label, self.settings.solver, todo)
 
     def tighten(self, solves: pl.DataFrame, ids: Collection[str]) -> pl.DataFrame:
         """Add a closer solve of each of these initiatives' weeks that is not yet within the tight gap."""
@@ -100,8 +95,13 @@ class Sweeper:
         if loose.is_empty() or solver.tight_gap >= solver.target_gap:
             return solves
         tight = solver.model_copy(update={"target_gap": solver.tight_gap})
-        closer = self.only(ids)._solve("tightening", tight, set(loose.select("initiative", "week").rows()))
-        return pl.concat((solves, closer))
+        chosen = self.initiatives.filter(pl.col("initiative").is_in(list(ids)))
+        wanted, todo = (
+            set(loose.select("initiative", "week").rows()),
+            tasks(self.island, self.settings, chosen, self.weeks),
+        )
+        alone = ([task] for task in todo if (task.initiative, task.week) in wanted)
+        return pl.concat((solves, self._solve("tightening", tight, alone)))
 
     def solve_and_tighten(self, label: str = "solving weeks") -> pl.DataFrame:
         """Solve everything, then tighten the base case and whatever the bounds allow into the top."""

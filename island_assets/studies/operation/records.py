@@ -2,8 +2,10 @@
 
 import hashlib
 import zlib
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
+from itertools import accumulate
 from pathlib import Path
 from time import process_time
 
@@ -64,6 +66,14 @@ def solve_key(period: Period, solver: Solver) -> str:
     return digest.hexdigest()[:32]
 
 
+def chain_keys(periods: Sequence[Period], solver: Solver) -> list[str]:
+    """For periods that are each solved from the one before, which then affects them too."""
+    keys = (solve_key(period, solver) for period in periods)
+    return list(
+        accumulate(keys, lambda before, own: hashlib.sha256(f"{before}{own}".encode()).hexdigest()[:32])
+    )
+
+
 def encode_schedule(schedule: Schedule) -> bytes:
     rows = (schedule.on.T, schedule.output_mw.T, *(getattr(schedule, name) for name in _HOURLY))
     table = np.vstack(rows).astype("<f8")
@@ -111,7 +121,7 @@ def hourly_frame(period: Period, schedule: Schedule, time: pl.Series) -> pl.Data
     )
 
 
-def _timed_solve(period: Period, solver: Solver) -> tuple[Solution, float]:
+def _timed_solve(period: Period, solver: Solver, neighbour: Solution | None) -> tuple[Solution, float]:
     """A solve that had to wait for Numba is done again, so that its time is the solver's own."""
     # Imported here so that a run with nothing to solve never loads Numba.
     from numba.core.event import install_recorder
@@ -121,22 +131,25 @@ def _timed_solve(period: Period, solver: Solver) -> tuple[Solution, float]:
     while True:
         began_s = process_time()
         with install_recorder("numba:compile") as compiling:
-            solution = solve_period(period, solver)
+            solution = solve_period(period, solver, neighbour)
         if not compiling.buffer:
             return solution, process_time() - began_s
 
 
-def solve_record(period: Period, solver: Solver) -> Record:
-    solution, seconds = _timed_solve(period, solver)
-    totals = summed(by_hour(period, solution.schedule), np.ones(period.hours))
-    return Record(
-        solve_key=solve_key(period, solver),
-        cost_eur=solution.cost_eur,
-        lower_bound_eur=solution.lower_bound_eur,
-        solver=solution.solver,
-        solve_seconds=seconds,
-        audit_findings="; ".join(audit(period, solution)),
-        starts=round(totals.pop("starts")),
-        schedule=encode_schedule(solution.schedule),
-        **totals,
-    )
+def solve_chain(periods: Sequence[Period], solver: Solver) -> Iterator[Record]:
+    """A record of each period. Its search starts from the solution of the one before."""
+    solution = None
+    for period, key in zip(periods, chain_keys(periods, solver), strict=True):
+        solution, seconds = _timed_solve(period, solver, solution)
+        totals = summed(by_hour(period, solution.schedule), np.ones(period.hours))
+        yield Record(
+            solve_key=key,
+            cost_eur=solution.cost_eur,
+            lower_bound_eur=solution.lower_bound_eur,
+            solver=solution.solver,
+            solve_seconds=seconds,
+            audit_findings="; ".join(audit(period, solution)),
+            starts=round(totals.pop("starts")),
+            schedule=encode_schedule(solution.schedule),
+            **totals,
+        )

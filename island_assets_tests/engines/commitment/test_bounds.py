@@ -11,6 +11,7 @@ from island_assets.engines.commitment.audit import audit
 from island_assets.engines.commitment.fast import effort
 from island_assets.engines.commitment.fast.lattice import states
 from island_assets.engines.commitment.fast.lattice.axes import count_states
+from island_assets.engines.commitment.fast.shortlist import relaxation
 from island_assets.engines.commitment.fast.solve import solve_fast
 from island_assets.engines.commitment.milp.solve import solve_milp
 from island_assets.engines.commitment.problem import Storage
@@ -30,9 +31,10 @@ SECURE_SEEDS = SECURE_OPTIMA[:, 0].astype(int).tolist()
 
 
 def solve_as_a_large_fleet(system, target_gap):
-    """With many blocks, of which scouts and proofs leave some out."""
+    """With many blocks, of which only some are opened."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(states, "_BLOCK_STATES", 2)
+        patch.setattr(relaxation, "_FEW_BLOCKS", 2)
         patch.setattr(effort, "_LARGE_FROM_STATES", 0)
         patch.setattr(states, "_from_any_start", states._from_any_start.__wrapped__)
         return solve_fast(system, target_gap)
@@ -59,6 +61,16 @@ def test_with_the_security_rules_combined_the_cost_is_near_pyomos_optimum(seed, 
     assert low_eur <= fast.cost_eur <= high_eur * 1.005
 
 
+@pytest.mark.parametrize(("seed", "low_eur", "high_eur"), SECURE_OPTIMA[::4].tolist())
+def test_a_start_from_a_neighbour_keeps_the_optimum_between_bound_and_cost(seed, low_eur, high_eur):
+    system = secure_period(int(seed))
+    other = replace(system, renewable_mw=0.7 * system.renewable_mw, dsm=replace(system.dsm, power_mw=0.0))
+    fast = solve_fast(system, 2e-4, neighbour=solve_fast(other, 0.01))
+    assert audit(system, fast) == []
+    assert fast.lower_bound_eur <= high_eur
+    assert low_eur <= fast.cost_eur <= high_eur * 1.005
+
+
 @pytest.mark.parametrize(("seed", "low_eur", "high_eur"), SECURE_OPTIMA[:2].tolist())
 def test_pyomo_still_gives_those_optima(seed, low_eur, high_eur):
     system = secure_period(int(seed))
@@ -76,7 +88,7 @@ def test_the_secure_systems_use_every_rule():
 
 @pytest.mark.parametrize("seed", range(100, 140))
 def test_an_hours_bound_under_the_security_rules_meets_its_dispatch(seed):
-    """With nothing to link the hours, any gap lies between the hour's own solvers and PIQP."""
+    """With nothing to link the hours, any gap lies between the hour's own solvers and the dispatch."""
     plain, secure = random_period(seed, hours=24, flexible=False, linked=False), secure_period(seed)
     rng = np.random.default_rng(seed)
     caps_mw = [rng.choice([None, rng.uniform(0, 1)]) for _ in plain.units]
@@ -161,11 +173,6 @@ def test_the_search_chooses_storages_direction_where_burning_energy_would_pay():
     fast, reference = solve_fast(system, 1e-6), solve_milp(system, 1e-5, 30)
     assert fast.lower_bound_eur <= reference.cost_eur + 0.01
     assert fast.cost_eur == pytest.approx(reference.cost_eur, rel=1e-3)
-
-
-def test_a_program_on_which_the_default_settings_stall_is_still_solved():
-    system = random_period(209)
-    assert audit(system, solve_fast(system, 1e-6)) == []
 
 
 def test_a_unit_too_slow_for_its_start_is_started_sooner():

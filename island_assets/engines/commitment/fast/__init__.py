@@ -14,7 +14,8 @@ Each folder is a stage:
      linear_program   clears the rest, by `simplex`
      cost             chooses between the two
 3. shortlist/  All states at one price an hour: a first bound, and a few states for each hour.
-     screen           a cheap bound on every state in every hour
+     blocks           a cheap bound on whole blocks of states, and which blocks to open
+     screen           a cheap bound on every state of the open blocks
      fronts           one hour's step of a shortest path through all states
      shortest_paths   the cost to the end from each state, and the shortlist
      relaxation       puts these together
@@ -27,6 +28,7 @@ Each folder is a stage:
      searcher         runs it, round the EVs' last night if that joins the first
 5. dispatch/   One path's true schedule, cost and prices, which go back to stage 3.
      program          a quadratic program, to which `thermal` and `reserves` add their rows
-     schedule         builds and solves it
+     interior         solves it, with `envelope` for the linear algebra
+     schedule         builds it, and reads the answer
      candidates       the paths so far, and splices of them; `variations` suggests more
 """

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from island_assets.engines.commitment.problem import Period
 
-# A tighter target gets every round. For any other, a first proof that comes this close ends the search.
-_TIGHT_TARGET, _CLOSE_ENOUGH = 0.0001, 0.0006
+# A tighter target gets every round.
+_TIGHT_TARGET = 0.0001
+# For any other, the gap at which more work is not worth its time: after the first round, and more after each.
+_CLOSE_ENOUGH, _CLOSE_ENOUGH_STEP = 0.0006, 0.0003
 # A proof that leaves this share of the gap has stalled.
 _STALLED = 0.9
 # Cells in all tables together: at most, and for a gap of one. A wider gap deserves more work.
@@ -22,6 +26,7 @@ class Level:
     find_width: int
     prove_width: int  # 0 only looks for schedules and states
     remembered: int = 2  # recent schedules that lend their prices to the grid, besides the best
+    block_margin: float = np.inf  # like `hour_margin`, for a block's states to be told apart
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Effort:
     levels: tuple[Level, ...]
     usual_rounds: int = 4
     most_rounds: int = 20  # for tight targets, and for gaps that are still wide
-    wide_gap: float = 0.002
+    wide_gap: float = 0.002  # never close enough
     climbs: int = 1  # at most, for each level
     most_stalls: int = 3  # in a row
 
@@ -38,9 +43,10 @@ class Effort:
             return True
         if target_gap < _TIGHT_TARGET:
             return False
-        if gap < _CLOSE_ENOUGH or cells > _CELLS_PER_GAP * gap:
-            return True
-        return number >= self.usual_rounds and gap <= max(self.wide_gap, 2 * target_gap)
+        enough = min(_CLOSE_ENOUGH + _CLOSE_ENOUGH_STEP * (number - 1), self.wide_gap)
+        if number >= self.usual_rounds:
+            enough = max(self.wide_gap, 2 * target_gap)
+        return gap <= enough or cells > _CELLS_PER_GAP * gap
 
     def has_stalled(self, gaps: list[float], target_gap: float) -> bool:
         """`gaps` are those that each proof left."""
@@ -52,13 +58,14 @@ _SECOND, _WIDEST = (
     Level(16, 0.3, 0.0, 16, 64),
     (Level(24, 0.3, 0.5, 32, 192, 3), Level(40, 0.4, 1.0, 64, 512, 5)),
 )
-_SMALL = Effort((Level(16, 0.2, 0.0, 16, 48), _SECOND, _SECOND, *_WIDEST))
+_SMALL = Effort((Level(14, 0.25, 0.0, 12, 48), _SECOND, _SECOND, *_WIDEST))
 # A large store makes more states worth a look, and the first schedule's prices a poor guide.
 _LARGE_STORE = Effort((Level(16, 0.6, 0.0, 16, 0), Level(20, 0.6, 0.0, 16, 64), *_WIDEST))
-# In a large lattice a proof is dear, and is wasted until the central prices are good.
-_WIDER = Level(32, 0.2, 0.0, 16, 64)
+# In a large lattice a proof is dear, and is wasted until the central prices are good. Only the last
+# level tells all its states apart.
+_WIDER = Level(32, 0.2, 0.0, 16, 64, block_margin=0.45)
 _LARGE = Effort(
-    (Level(16, 0.2, 0.0, 8, 0), _WIDER, _WIDER, Level(96, 0.3, 0.0, 64, 256, 4)),
+    (Level(16, 0.2, 0.0, 8, 0, block_margin=0.45), _WIDER, _WIDER, Level(96, 0.3, 0.0, 64, 256, 4)),
     usual_rounds=2,
     most_rounds=14,
     wide_gap=0.0045,

@@ -39,16 +39,19 @@ def _enough_gaps(period: Period, fleet: Fleet, target_gap: float) -> list[float]
     return [max(target_gap, gap) for gap in _GOOD_ENOUGH[:rounds]]
 
 
-def solve_large(period: Period, target_gap: float, start: Solution | None = None) -> Solution:
+def solve_large(
+    period: Period, target_gap: float, start: Solution | None = None, neighbour: Solution | None = None
+) -> Solution:
     """Stops at the target gap, or when more work is not worth it. Raises NotSolvedError if it has no answer.
 
     `start` is another solver's answer, whose schedule it tries to better and whose bound it keeps.
+    `neighbour` answers a like period, and lends only its schedule.
     """
     fleet, system = fleet_of(period), system_of(period)
     prices = find_prices(period, fleet, system)
     search = Search(period, fleet, system, prices)
-    if start:
-        search.adopt(start.schedule.on)
+    for known in filter(None, (start, neighbour)):
+        search.adopt(known.schedule.on)
     search.afresh(prices.costs_eur)
     if (best := search.best) is None:
         raise NotSolvedError("no schedule was found that meets the hard rules")

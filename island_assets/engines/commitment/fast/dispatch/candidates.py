@@ -29,11 +29,8 @@ class Candidate:
 
 
 class Candidates:
-    def __init__(
-        self, period: Period, terms: Terms, lattice: Lattice, marginal_eur_per_mwh: float, hour_eur: float
-    ) -> None:
-        self._period, self._terms, self._lattice = period, terms, lattice
-        self._marginal_eur_per_mwh, self._hour_eur = marginal_eur_per_mwh, hour_eur
+    def __init__(self, period: Period, terms: Terms, lattice: Lattice, hour_eur: float) -> None:
+        self._period, self._terms, self._lattice, self._hour_eur = period, terms, lattice, hour_eur
         self._seen: set[object] = set()
         self.has_ramps = any(any(binding_ramps_mw(unit)) for unit in period.units)
         self.tried: list[Candidate] = []
@@ -53,7 +50,7 @@ class Candidates:
             return None
         result = dispatch(self._period, self._terms, lattice.on[path], sides, 1e-4 * self._hour_eur)
         if result.one_way.any():
-            burns = result.prices[:, :STORES] < -0.01 * self._marginal_eur_per_mwh
+            burns = result.prices[:, :STORES] < -0.01 * self._terms.marginal_eur_per_mwh
             self.contested |= result.one_way | burns @ (1 << np.arange(STORES))
         levels = lattice.levels[path]
         switches_eur = lattice.switch_eur[np.arange(levels.shape[1]), levels[:-1], levels[1:]].sum(axis=1)

@@ -16,7 +16,7 @@ from island_assets.support.arrays import Flags, Floats, Ints
 def _highest(program: Program, where: Flags, terms: list[Term], room_mw: Floats, price: float = 0.0) -> Ints:
     """By hour, a variable that is at least each unit's terms less its room."""
     highest = program.variables(where.sum(axis=1) > 0, linear=price)
-    program.at_most.add(where, [*terms, (-1.0, np.broadcast_to(highest[:, None], where.shape))], room_mw)
+    program.at_most(where, [*terms, (-1.0, np.broadcast_to(highest[:, None], where.shape))], room_mw)
     return highest
 
 
@@ -30,7 +30,7 @@ def add_up_reserve(
     taken, capped = above, (parts_mw < span_mw) & (above != ABSENT)
     if capped.any():
         taken = np.where(capped, program.variables(capped, span_mw), above)
-        program.at_most.add(capped, [(1.0, above), (-1.0, taken)], span_mw - parts_mw)
+        program.at_most(capped, [(1.0, above), (-1.0, taken)], span_mw - parts_mw)
 
     every = np.ones(period.hours, dtype=bool)
     up = [
@@ -47,9 +47,9 @@ def add_up_reserve(
         if varies.any():
             lost = [(1.0, above), (-1.0, taken)] if own_part else [(1.0, above)]
             more = [(1.0, _highest(program, varies, lost, need_mw[:, None] - least_mw))]
-    program.at_most.add(every, up + more, room_mw - need_mw)
+    program.at_most(every, up + more, room_mw - need_mw)
     loss_share = operation.renewable_loss_share
-    program.at_most.add(loss_share * terms.renewable_mw > need_mw, [*up, (loss_share, renewable)], room_mw)
+    program.at_most(loss_share * terms.renewable_mw > need_mw, [*up, (loss_share, renewable)], room_mw)
 
 
 def add_down_reserve(
@@ -65,7 +65,7 @@ def add_down_reserve(
         largest = _highest(program, varies, [(1.0, thermal.above)], least_mw - floor_mw)
         short = program.variables(binds, linear=period.operation.reserve_shortfall_eur_per_mwh)
         down = [*((-factor, variables) for factor, variables in served), (share, largest), (-1.0, short)]
-        program.at_most.add(binds, down, terms.sink_mw - share * least_mw[:, 0])
+        program.at_most(binds, down, terms.sink_mw - share * least_mw[:, 0])
 
 
 def add_rocof(program: Program, period: Period, terms: Terms, thermal: Thermal) -> None:

@@ -78,7 +78,7 @@ def _add_store(
         level[-1] = level[0]
     terms = [(1.0, level[1:]), (-1.0, level[:-1]), (-efficiency, charge), (1 / efficiency, discharge)]
     active = (charge != ABSENT) | (discharge != ABSENT) | free[1:] | free[:-1]
-    return charge, discharge, level, program.equal.add(active, terms, -np.diff(limits.low_mwh))
+    return charge, discharge, level, program.equal(active, terms, -np.diff(limits.low_mwh))
 
 
 def _relaxed(
@@ -113,20 +113,20 @@ def _relaxed(
         released += [(1.0, discharge[k]), (-1.0, charge[k])]
         if (both := shared[k] & (charge_mw[k] > 0) & (discharge_mw[k] > 0)).any():
             shares = [(1 / charge_mw[k].max(), charge[k]), (1 / discharge_mw[k].max(), discharge[k])]
-            program.at_most.add(both, shares, 1.0)
+            program.at_most(both, shares, 1.0)
 
     served = [(1.0, thermal.above), *released, (1.0, renewable), (1.0, other)]
     load = [(1.0, down), (-1.0, up), (1.0, unserved), (-1.0, surplus)]
-    program.equal.add(every, served + load, terms.demand_mw - thermal.floor_mw.sum(axis=1))
+    program.equal(every, served + load, terms.demand_mw - thermal.floor_mw.sum(axis=1))
     add_up_reserve(program, period, terms, thermal, released, renewable)
     add_down_reserve(program, period, terms, thermal, served)
     add_rocof(program, period, terms, thermal)
     days = terms.dsm_mw.reshape(-1, DAY_H).sum(axis=1) > 0
     daily_up, daily_down = up.reshape(-1, DAY_H), down.reshape(-1, DAY_H)
-    balance_rows = program.equal.add(days, [(-1.0, daily_up), (1.0, daily_down)], 0.0)
-    limit_rows = program.at_most.add(days, [(1.0, daily_up)], period.dsm.daily_limit_mwh)
+    balance_rows = program.equal(days, [(-1.0, daily_up), (1.0, daily_down)], 0.0)
+    limit_rows = program.at_most(days, [(1.0, daily_up)], period.dsm.daily_limit_mwh)
 
-    answer = program.solve(_SCALE * max(float(terms.demand_mw.max()), 1e-3))
+    answer = program.solve(_SCALE * max(float(terms.demand_mw.max()), 1e-3), terms.marginal_eur_per_mwh)
     x = np.where(answer.values > 0.1 * _noise_mw(terms), answer.values, 0.0)
     shift_mw = x[up] - x[down]
     level_mwh = ([store.low_mwh - store.driven_mwh for store in limits] + x[level])[:, 1:]
@@ -148,9 +148,9 @@ def _relaxed(
         **_fields(charge_mw=x[charge], discharge_mw=x[discharge], level_mwh=level_mwh),
     )
     prices = np.empty((hours, PRICE_COLUMNS))
-    prices[:, :STORES] = answer.equal_duals[rows].T
-    prices[:, DSM_BALANCE] = answer.equal_duals[balance_rows].repeat(DAY_H)
-    prices[:, DSM_LIMIT] = np.maximum(answer.at_most_duals[limit_rows], 0).repeat(DAY_H)
+    prices[:, :STORES] = answer.prices[rows].T
+    prices[:, DSM_BALANCE] = answer.prices[balance_rows].repeat(DAY_H)
+    prices[:, DSM_LIMIT] = np.maximum(answer.prices[limit_rows], 0).repeat(DAY_H)
     schedule = with_shortfalls(period, schedule, _noise_mw(terms))
     floor_mw = operation.min_thermal_mw - 50 * _noise_mw(terms)
     possible = thermal.possible and schedule.output_mw.sum(axis=1).min() >= floor_mw

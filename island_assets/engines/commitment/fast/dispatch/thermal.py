@@ -52,7 +52,7 @@ def _add_first_descent(program: Program, period: Period, on: Flags, ceilings_mw:
         most_mw = first_mw + ramp_mw if run_h else max(ramp_mw, unit.p_min_mw)
         possible &= period.initial_output_mw[g] <= most_mw + _NOISE * unit.p_max_mw
         least_mw[g] = min(period.initial_output_mw[g] - ramp_mw, first_mw) - unit.p_min_mw
-    program.at_most.add((least_mw > 0) & (above[0] != ABSENT), [(-1.0, above[0])], -least_mw)
+    program.at_most((least_mw > 0) & (above[0] != ABSENT), [(-1.0, above[0])], -least_mw)
     return bool(possible)
 
 
@@ -67,12 +67,13 @@ def add_thermal(program: Program, period: Period, on: Flags) -> Thermal:
     quadratic = column(units, "quadratic_eur_per_mw2h")
     marginal = column(units, "linear_eur_per_mwh") + 2 * quadratic * least_mw
     above = program.variables(ceilings_mw > floor_mw, ceilings_mw - floor_mw, marginal, quadratic)
-    for sign, ramp_mw in ((1.0, up_mw), (-1.0, down_mw)) if ramps else ():
-        binds = on[1:] & on[:-1] & (ramp_mw < most_mw - least_mw)
-        program.at_most.add(binds, [(sign, above[1:]), (-sign, above[:-1])], ramp_mw)
+    if ramps:
+        rise_mw, fall_mw = np.minimum((up_mw, down_mw), most_mw)
+        binds = on[1:] & on[:-1] & (np.minimum(rise_mw, fall_mw) < most_mw - least_mw)
+        program.at_most(binds, [(1.0, above[1:]), (-1.0, above[:-1])], rise_mw, span=rise_mw + fall_mw)
     possible = not ramps or _add_first_descent(program, period, on, ceilings_mw, above)
     if (lacking_mw := operation.min_thermal_mw - floor_mw.sum(axis=1)).max() > 0:
         doubtful = (lacking_mw > 0) & (ramps | (ceilings_mw.sum(axis=1) < operation.min_thermal_mw))
         missed = program.variables(doubtful, linear=_FLOOR_PENALTY * operation.unserved_eur_per_mwh)
-        program.at_most.add(lacking_mw > 0, [(-1.0, above), (-1.0, missed)], -lacking_mw)
+        program.at_most(lacking_mw > 0, [(-1.0, above), (-1.0, missed)], -lacking_mw)
     return Thermal(on, floor_mw, on * most_mw, above, possible)

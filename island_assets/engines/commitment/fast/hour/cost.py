@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_assets.engines.commitment.fast.hour import simplex
-from island_assets.engines.commitment.fast.hour.curve import PRICE, Running
+from island_assets.engines.commitment.fast.hour.curve import PRICE, Loaded, Running, totals_of
 from island_assets.engines.commitment.fast.hour.linear_program import BATTERIES, build_program, set_offers
 from island_assets.engines.commitment.fast.hour.merit_order import (
     SLACK_MW,
@@ -16,11 +16,19 @@ from island_assets.engines.commitment.fast.hour.merit_order import (
     merit_order,
     uncovered_loss_mw,
 )
-from island_assets.engines.commitment.fast.hour.offers import STORES, WIDTH, Hour, Markets, Rules, opening
+from island_assets.engines.commitment.fast.hour.offers import (
+    EITHER,
+    STORES,
+    WIDTH,
+    Hour,
+    Markets,
+    Rules,
+    opening,
+)
 from island_assets.engines.commitment.fast.hour.simplex import Tableau
 from island_assets.engines.commitment.fast.literals import plain
 from island_assets.support.arrays import Floats
-from island_assets.support.jit import kernel
+from island_assets.support.jit import compiled, kernel
 
 _SAME_PRICE = 1e-7
 # Columns of Markets.solved: the batteries' price and output, and what the rest of the hour cost.
@@ -131,3 +139,18 @@ def fill_bounds(
                 solved[chain, _REST] = bound.cost_eur - _response(hour, offers, bound.battery_price)[0]
         bounds_eur[k] = least_eur + step_eur
         chain = chain + 1 if chain + 1 < stride else 0
+
+
+@compiled
+def listed_costs(rules: Rules, markets: Markets, loaded: Loaded) -> Floats:
+    """The cost of each listed state, in its hour's market."""
+    tableau, cost_eur = simplex.empty_tableau(loaded.running.shape[1]), np.full(loaded.slots.shape, np.inf)
+    for t in range(len(cost_eur)):
+        for option, slot in enumerate(loaded.slots[t]):
+            if slot >= 0:
+                state, running, curve = totals_of(loaded, slot), loaded.running[slot], loaded.curves[slot]
+                bound_eur = cost_eur[t, option : option + 1]
+                fill_bounds(
+                    rules, markets, t, plain(EITHER), state, running, curve, tableau, bound_eur, plain(1)
+                )
+    return cost_eur

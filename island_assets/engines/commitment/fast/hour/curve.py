@@ -135,21 +135,21 @@ class Loaded(NamedTuple):
 
 
 @compiled
-def _load_each(units: Floats, on: Flags, slots: Ints) -> Loaded:
-    count, rows = len(on), len(empty_curve(len(units)))
+def load_states(units: Floats, on: Flags, states: Ints) -> Loaded:
+    places, slots, distinct = np.zeros(len(on), np.int32), states.copy(), np.empty(states.size, np.int64)
+    count, rows = 0, len(empty_curve(len(units)))
+    for t in range(len(states)):
+        for option, s in enumerate(states[t]):
+            if s >= 0 and not places[s]:
+                distinct[count], places[s] = s, count + 1
+                count += 1
+            slots[t, option] = places[s] - 1 if s >= 0 else -1
     loaded = Loaded(slots, np.empty((count, 10)), np.empty((count, *units.shape)), np.empty((count, rows, 3)))
     for slot in range(count):
-        state, row = (
-            load_state(units, on[slot], loaded.running[slot], loaded.curves[slot]),
-            loaded.totals[slot],
-        )
+        state = load_state(units, on[distinct[slot]], loaded.running[slot], loaded.curves[slot])
+        row = loaded.totals[slot]
         row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9] = state
     return loaded
-
-
-def load_states(units: Floats, on: Flags, states: Ints) -> Loaded:
-    distinct, slots = np.unique(states, return_inverse=True)
-    return _load_each(units, on[distinct], np.where(states >= 0, slots, -1))
 
 
 @kernel

@@ -4,6 +4,7 @@ At a given price, a battery is a generator that starts from charging all it can:
 and then to discharge. Load likewise starts at its highest, and offers to fall.
 """
 
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +64,7 @@ class Terms(NamedTuple):
     efficiency: Floats  # by store
     charge_eur_per_mwh: Floats
     fleet_mw: float
+    marginal_eur_per_mwh: float  # typical of the fleet
     dsm_limit_mwh: float
     available_eur_per_mwh: float
     dsm_eur_per_mwh: float
@@ -122,6 +124,10 @@ def terms_of(period: Period) -> Terms:
     dsm_mw = np.where(period.dsm.available, period.dsm.power_mw, 0.0)
     # Load goes unserved for want of output, when down reserve is ample, or to ease a dearer shortfall.
     sheds = 2 * operation.reserve_shortfall_eur_per_mwh >= operation.unserved_eur_per_mwh
+    marginals = [
+        unit.linear_eur_per_mwh + unit.quadratic_eur_per_mw2h * (unit.p_min_mw + unit.p_max_mw)
+        for unit in period.units
+    ]
     return Terms(
         demand_mw=demand_mw,
         least_load_mw=-charge_mw.sum(axis=0) if sheds else demand_mw - dsm_mw,
@@ -139,6 +145,7 @@ def terms_of(period: Period) -> Terms:
             [*[operation.storage_eur_per_mwh] * 2, operation.ev_eur_per_mwh], dtype=float
         ),
         fleet_mw=float(sum(unit.p_max_mw for unit in period.units)),
+        marginal_eur_per_mwh=max(float(median(marginals)), 1.0),
         dsm_limit_mwh=float(period.dsm.daily_limit_mwh),
         available_eur_per_mwh=float(operation.renewable_eur_per_mwh + operation.curtailment_eur_per_mwh),
         dsm_eur_per_mwh=float(operation.dsm_eur_per_mwh),

@@ -204,3 +204,12 @@ def is_allowed(lattice: Lattice, path: Ints) -> bool:
     """Whether every hour's state keeps the hard rules and the initial statuses."""
     rows = np.minimum(np.arange(len(path)), len(lattice.barred) - 1)
     return not len(lattice.barred) or not lattice.barred[rows, path].any()
+
+
+def nearest_path(lattice: Lattice, on: Flags) -> Ints:
+    """The states that come nearest to running these units, by hour."""
+    path, stride = np.zeros(len(on), dtype=np.int64), len(lattice.on)
+    for size in lattice.forward.sizes.tolist():
+        stride //= size
+        path += stride * ((on - 0.5) @ lattice.on[: size * stride : stride].T).argmax(axis=1)
+    return path

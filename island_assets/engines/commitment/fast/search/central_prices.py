@@ -9,54 +9,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from island_assets.engines.commitment.fast.hour.cost import fill_bounds
-from island_assets.engines.commitment.fast.hour.curve import Loaded, load_states, totals_of
+from island_assets.engines.commitment.fast.hour.cost import listed_costs
+from island_assets.engines.commitment.fast.hour.curve import Loaded, load_states
 from island_assets.engines.commitment.fast.hour.offers import (
     DSM_BALANCE,
     DSM_LIMIT,
-    EITHER,
     STORES,
     Rules,
     Terms,
     hourly_markets,
 )
-from island_assets.engines.commitment.fast.hour.simplex import empty_tableau
 from island_assets.engines.commitment.fast.lattice.states import Lattice
-from island_assets.engines.commitment.fast.literals import plain
 from island_assets.engines.commitment.fast.shortlist.shortest_paths import best_listed_path, listed_moves
 from island_assets.engines.commitment.fast.stores import Limits, limit_costs_eur, padded
 from island_assets.support.arrays import Floats, Ints
 from island_assets.support.hours import DAY_H
-from island_assets.support.jit import compiled
 
 _STEPS = 14
 # As shares of the fleet's marginal cost.
 _FIRST_STEP, _NUDGE, _SAME_PRICE, _TAME = 0.06, 1e-4, 0.004, 2
-
-
-@compiled
-def _listed_costs(rules: Rules, terms: Terms, prices: Floats, loaded: Loaded) -> Floats:
-    """The cost of each listed state, in its hour."""
-    markets, tableau = hourly_markets(terms, prices), empty_tableau(loaded.running.shape[1])
-    cost_eur = np.full(loaded.slots.shape, np.inf)
-    for t in range(len(prices)):
-        for option, slot in enumerate(loaded.slots[t]):
-            if slot >= 0:
-                state, running, curve = totals_of(loaded, slot), loaded.running[slot], loaded.curves[slot]
-                bound_eur = cost_eur[t, option : option + 1]
-                fill_bounds(
-                    rules,
-                    markets,
-                    t,
-                    plain(EITHER),
-                    state,
-                    running,
-                    curve,
-                    tableau,
-                    bound_eur,
-                    plain(1),
-                )
-    return cost_eur
 
 
 def _limit_slopes_mwh(limits: Limits, prices: Floats) -> Floats:
@@ -85,18 +56,19 @@ def climb(
     pool: Ints,
     start: Floats,
     rival: Floats,
-    marginal_eur_per_mwh: float,
     enough_eur: float,
 ) -> tuple[float, Floats]:
     """The best of `rival` and the prices met on the way from `start`, after their bound over the pool."""
+    marginal_eur_per_mwh = terms.marginal_eur_per_mwh
     active = dict(enumerate(terms.charge_mw + terms.discharge_mw > 0))
     limits = {k: store for k, store in enumerate(stores) if active[k].any()}
     moves_eur, loaded = listed_moves(lattice, pool), load_states(lattice.units, lattice.on, pool)
 
+    def costs(prices: Floats, listed: Loaded) -> Floats:
+        return listed_costs(rules, hourly_markets(terms, prices), listed)
+
     def bound(prices: Floats) -> tuple[float, Ints]:
-        value_eur, path = best_listed_path(
-            loaded.slots, moves_eur, _listed_costs(rules, terms, prices, loaded)
-        )
+        value_eur, path = best_listed_path(loaded.slots, moves_eur, costs(prices, loaded))
         for k, store in limits.items():
             once_eur, hourly_eur = limit_costs_eur(store, prices[:, k])
             value_eur += once_eur + hourly_eur.sum()
@@ -122,12 +94,12 @@ def climb(
         if best[0] >= enough_eur:
             break
         on_path = loaded._replace(slots=path.reshape(-1, 1))
-        on_path_eur = _listed_costs(rules, terms, prices, on_path)
+        on_path_eur = costs(prices, on_path)
         moved = prices.copy()
         for k, run in runs.items():
             nudged = prices.copy()
             nudged[:, k] += nudge
-            slopes_mwh = (_listed_costs(rules, terms, nudged, on_path) - on_path_eur)[:, 0] / nudge
+            slopes_mwh = (costs(nudged, on_path) - on_path_eur)[:, 0] / nudge
             if k in limits:
                 slopes_mwh += _limit_slopes_mwh(limits[k], prices[:, k])
             signs = np.sign(np.bincount(run, slopes_mwh))

@@ -62,18 +62,19 @@ def _least_onward(onward_eur: Floats, moves_eur: Floats, later: Floats) -> None:
 @kernel
 def _look_ahead(grid: Grid, table: Table, t: int, later: Floats, spare: Floats) -> None:
     """Fill hour t's onward costs. Each point may follow its own best path, so they are bounds."""
-    last = t + 1 == len(table.options)
-    for a in range(table.options[t]):
+    last, count = t + 1 == len(table.options), table.options[t]
+    for a in range(count):
         if last:
             for k in range(point_count(grid, t + 1)):
-                later[k] = 0.0 if k == centre_point(grid, t + 1) else UNKNOWN_EUR
+                later[a, k] = 0.0 if k == centre_point(grid, t + 1) else UNKNOWN_EUR
         else:
             moves_eur = table.moves_eur[t + 1, a, : table.options[t + 1]]
-            _least_onward(table.onward_eur[table.starts[t + 1] :], moves_eur, later[: table.points[t + 1]])
-        carry(grid, t + 1, t, later, spare)
+            _least_onward(table.onward_eur[table.starts[t + 1] :], moves_eur, later[a][: table.points[t + 1]])
+    carry(grid, t + 1, t, later, count, spare)
+    for a in range(count):
         costs, onward = table.costs_eur[cell(table, t, a)], table.onward_eur[cell(table, t, a)]
         for k in range(len(costs)):
-            onward[k] = costs[k] + later[k]
+            onward[k] = costs[k] + later[a, k]
 
 
 @compiled
@@ -94,7 +95,7 @@ def _fill(
 
     room, tableau = most_points(grid), empty_tableau(loaded.running.shape[1])
     markets, prices = empty_markets(room), np.empty((room, PRICE_COLUMNS))
-    later, spare, this_hour = np.empty(room), np.empty(room), np.empty(room, np.int64)
+    later, spare, this_hour = np.empty((listed, room)), np.empty((2, listed * room)), np.empty(room, np.int64)
     for t in range(hours - 1, -1, -1):
         list_points(grid, t, prices)
         this_hour[:], stride = t, points[t]

@@ -33,17 +33,22 @@ _SPACINGS = {
     3: _Spacing((), (-0.25, -0.05, 0.05, 0.25, 2), (-0.1, 0.1), 5),
     4: _Spacing((), (-0.15, 0.15, 2), (-0.1, 0.1), 3),
 }
+# The first two tables, which settle most weeks, make do with fewer.
+_FIRST_SPACINGS = _SPACINGS | {
+    2: _Spacing((-4, 0, 8), (-0.2, 0.15, 1), (-0.1, 0.1), 7),
+    3: _Spacing((), (-0.2, 0.3), (-0.1, 0.1), 5),
+    4: _Spacing((), (-0.2, 0.3), (-0.1, 0.1), 3),
+}
 
 
 def count_axes(terms: Terms) -> int:
     return int((terms.charge_mw + terms.discharge_mw).any(axis=1).sum() + terms.dsm_mw.any())
 
 
-def grid_around(
-    terms: Terms, limits: Sequence[Limits], known: Sequence[Floats], marginal_eur_per_mwh: float
-) -> Grid:
+def grid_around(terms: Terms, limits: Sequence[Limits], known: Sequence[Floats], is_early: bool) -> Grid:
     """The known prices, of which the first are the centre, and some that span the rest."""
-    spacing = _SPACINGS[max(count_axes(terms), 1)]
+    spacing = (_FIRST_SPACINGS if is_early else _SPACINGS)[max(count_axes(terms), 1)]
+    marginal_eur_per_mwh = terms.marginal_eur_per_mwh
     active = (terms.charge_mw + terms.discharge_mw > 0)[..., None]
     prices = np.stack(known[: spacing.most_known], axis=2)
     stored, daily = prices[:, :STORES].transpose(1, 0, 2), prices[::DAY_H, DSM_BALANCE:].transpose(0, 2, 1)

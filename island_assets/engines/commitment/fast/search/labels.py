@@ -31,18 +31,18 @@ from island_assets.engines.commitment.fast.search.price_grid import (
     point_count,
 )
 from island_assets.engines.commitment.fast.shortlist.fronts import (
-    FAR_EUR,
     Front,
     add_hour,
+    copy_front,
     empty_front,
     enter,
+    raise_front,
     rounding_eur,
     set_value,
-    shifted,
     spread,
     value_at,
 )
-from island_assets.engines.commitment.fast.shortlist.shortest_paths import Tables
+from island_assets.engines.commitment.fast.shortlist.shortest_paths import Tables, ahead_at
 from island_assets.support.arrays import Floats, Ints
 from island_assets.support.jit import compiled, kernel
 
@@ -133,12 +133,8 @@ def _hold(kept: _Labels, count: int, label: Floats, step_eur: float, points: int
 def _rebase(lattice: Lattice, dropped: Front, copy: Front, base_eur: float, label_eur: float) -> float:
     """The dropped paths' least value is zero. Move the base down if a label is lower, and copy them."""
     shift_eur = np.float32(max(base_eur - label_eur, 0.0))
-    for b in range(len(dropped.lows_eur)):
-        if dropped.lows_eur[b] < FAR_EUR:
-            shifted(dropped.values_eur[b], shift_eur, copy.values_eur[b])
-            shifted(copy.values_eur[b], np.float32(0), dropped.values_eur[b])
-            dropped.lows_eur[b] += shift_eur
-        copy.lows_eur[b] = dropped.lows_eur[b]
+    raise_front(dropped, shift_eur)
+    copy_front(dropped, copy)
     return base_eur - float(shift_eur) - rounding_eur(lattice, float(shift_eur))
 
 
@@ -157,16 +153,16 @@ def search(
 
     `whole` covers the whole lattice at the central prices.
     """
-    hours, ahead_eur = len(whole.cost_eur), whole.ahead_eur.reshape(len(whole.cost_eur), -1)
+    hours = len(whole.cost_eur)
     listed, room, timed = table.states.shape[1], most_points(grid), len(lattice.timed)
     width = max(beam.width, len(roots_eur))
     blank = width + 1
     labels, kept = _empty_labels(width + 1, room, timed), _empty_labels(width + 1, room, timed)
     parents, visited = np.zeros((hours, width), np.int64), np.zeros((hours, width), np.int64)
-    spare, slack_eur, prices = np.empty(room), np.empty(room), np.empty((room, PRICE_COLUMNS))
+    spare, slack_eur, prices = np.empty((2, width * room)), np.empty(room), np.empty((room, PRICE_COLUMNS))
     # Above `base_eur`: how cheaply dropped paths reach each state, and how cheaply any path does.
     dropped, pooled, spare_front = empty_front(lattice), empty_front(lattice), empty_front(lattice)
-    base_eur, leaving_eur = 0.0, np.empty(listed)
+    base_eur, leaving_eur, ahead_eur = 0.0, np.empty(listed), np.empty(listed)
     scores_eur, steps_eur = np.empty((width + 1) * listed), np.empty((width + 1) * listed)
     members, member_counts = np.empty((listed, width), np.int64), np.empty(listed, np.int64)
     moves = np.empty((width + 1) * listed, np.int64)
@@ -177,7 +173,7 @@ def search(
             labels.values_eur[i, k] = roots_eur[i, k]
         for u, age_h in enumerate(initial_ages(lattice)):
             labels.ages_h[i, u] = age_h
-        carry(grid, first - 1, first, labels.values_eur[i], spare)
+    carry(grid, first - 1, first, labels.values_eur, alive, spare)
 
     for t in range(first, hours):
         states, points, centre = table.states[t], point_count(grid, t), centre_point(grid, t)
@@ -189,18 +185,19 @@ def search(
             best_eur = labels.values_eur[:alive, centre].min() if alive else base_eur
             if t == first:
                 base_eur = best_eur
-                enter(pooled, entry_eur.astype(np.float32))
+                enter(pooled, entry_eur.astype(np.float32), whole.is_open[t])
             else:
                 base_eur = _rebase(lattice, dropped, pooled, base_eur, best_eur)
                 for i in range(alive):
                     s = table.states[t - 1, labels.options[i]]
                     set_value(pooled, s, min(value_at(pooled, s), labels.values_eur[i, centre] - base_eur))
                 cutoff_eur = beam.cutoff_eur - base_eur - whole.later_eur[t]
-                spread(pooled, spare_front, lattice.forward, whole.lows_eur[t], cutoff_eur)
-                spread(dropped, spare_front, lattice.forward, whole.lows_eur[t], cutoff_eur)
+                spread(pooled, spare_front, lattice.forward, whole.is_open[t], whole.lows_eur[t], cutoff_eur)
+                spread(dropped, spare_front, lattice.forward, whole.is_open[t], whole.lows_eur[t], cutoff_eur)
 
         found, best_eur = 0, np.inf
-        leaving_eur[:] = np.inf
+        for b in range(table.options[t]):
+            leaving_eur[b], ahead_eur[b] = np.inf, ahead_at(whole, t, states[b])
         for n in range(alive + beam.proves):
             i = n if n < alive else blank
             label, a = labels.values_eur[i], labels.options[i]
@@ -218,7 +215,7 @@ def search(
                     if score_eur < best_eur + beam.margin_eur:
                         score_eur = _highest_sum(label, onward) + step_eur
                 else:
-                    score_eur = label[centre] + step_eur + ahead_eur[t, states[b]]
+                    score_eur = label[centre] + step_eur + ahead_eur[b]
                 if score_eur < best_eur + beam.margin_eur:
                     best_eur = min(best_eur, score_eur)
                     scores_eur[found], steps_eur[found], moves[found] = score_eur, step_eur, i * listed + b
@@ -254,7 +251,7 @@ def search(
             label, costs_eur = kept.values_eur[j], table.costs_eur[cell(table, t, kept.options[j])]
             for k in range(points):
                 label[k] += costs_eur[k]
-            carry(grid, t, t + 1, label, spare)
+        carry(grid, t, t + 1, kept.values_eur, count, spare)
         if beam.proves:
             # Where no path is dropped, a dear one is made up: that is safe, and keeps rounding small.
             ceiling_eur = 10 * (lattice.widest_switch_eur + beam.margin_eur)
@@ -262,7 +259,7 @@ def search(
                 set_value(pooled, states[b], ceiling_eur)
             for b in range(table.options[t]):
                 set_value(pooled, states[b], min(value_at(pooled, states[b]), leaving_eur[b] - base_eur))
-            least_eur = add_hour(pooled, whole.cost_eur[t])
+            least_eur = add_hour(pooled, whole.cost_eur[t], whole.floors_eur[t])
             base_eur += whole.hourly_eur[t] + least_eur - rounding_eur(lattice, least_eur)
             dropped, pooled = pooled, dropped
         labels, kept, alive = kept, labels, count

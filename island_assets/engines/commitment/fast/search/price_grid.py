@@ -114,35 +114,30 @@ def list_points(grid: Grid, t: int, prices: Floats) -> None:
 
 
 @vectorised
-def _lift(prices: Floats, low: float, high: float, label: Floats, outer: int, inner: int) -> None:
-    """A limit on the level bounds the label's slope, so a value at one price lifts its neighbours."""
+def _lift_row(batch: Floats, here: int, there: int, step_eur: float, inner: int) -> None:
+    target, source = batch[np.uint64(here) :], batch[np.uint64(there) :]
+    for i in range(inner):
+        target[i] = max(target[i], source[i] + step_eur)
+
+
+@kernel
+def _lift(prices: Floats, low: float, high: float, batch: Floats, outer: int, inner: int) -> None:
+    """A limit on the level bounds a label's slope, so a value at one price lifts its neighbours."""
     count = len(prices)
-    if inner == 1:
-        for o in range(outer):
-            line = label[o * count :]
-            for k in range(1, count):
-                line[k] = max(line[k], line[k - 1] - (prices[k] - prices[k - 1]) * high)
-            for k in range(count - 2, -1, -1):
-                line[k] = max(line[k], line[k + 1] + (prices[k + 1] - prices[k]) * low)
-        return
     for o in range(outer):
         for k in range(1, count):
-            fall = (prices[k] - prices[k - 1]) * high
-            here, below = label[(o * count + k) * inner :], label[(o * count + k - 1) * inner :]
-            for i in range(inner):
-                here[i] = max(here[i], below[i] - fall)
+            here = (o * count + k) * inner
+            _lift_row(batch, here, here - inner, (prices[k - 1] - prices[k]) * high, inner)
         for k in range(count - 2, -1, -1):
-            rise = (prices[k + 1] - prices[k]) * low
-            here, above = label[(o * count + k) * inner :], label[(o * count + k + 1) * inner :]
-            for i in range(inner):
-                here[i] = max(here[i], above[i] + rise)
+            here = (o * count + k) * inner
+            _lift_row(batch, here, here + inner, (prices[k + 1] - prices[k]) * low, inner)
 
 
 @kernel
 def _reprice(
-    old: Floats, new: Floats, low: float, high: float, label: Floats, spare: Floats, outer: int, inner: int
+    old: Floats, new: Floats, low: float, high: float, batch: Floats, moved: Floats, outer: int, inner: int
 ) -> None:
-    """Move a label to other prices. Between the old ones, interpolation stays below the concave truth."""
+    """Move labels to other prices. Between the old ones, interpolation stays below the concave truth."""
     left = 0
     for k in range(len(new)):
         while left + 1 < len(old) and old[left + 1] <= new[k]:
@@ -154,18 +149,23 @@ def _reprice(
         else:
             shift = -beyond * (high if beyond > 0 else low)
         for o in range(outer):
-            a, b = label[(o * len(old) + left) * inner :], label[(o * len(old) + right) * inner :]
-            out = spare[(o * len(new) + k) * inner :]
+            a, b = batch[(o * len(old) + left) * inner :], batch[(o * len(old) + right) * inner :]
+            out = moved[(o * len(new) + k) * inner :]
             for i in range(inner):
                 out[i] = a[i] + weight * (b[i] - a[i]) + shift
-    for k in range(outer * len(new) * inner):
-        label[k] = spare[k]
 
 
 @kernel
-def carry(grid: Grid, t: int, to: int, label: Floats, spare: Floats) -> None:
-    """Move a label from the grid of hour t to that of the hour after or before it, within the limits."""
-    outer, inner = plain(1), point_count(grid, t)
+def carry(grid: Grid, t: int, to: int, labels: Floats, count: int, spare: Floats) -> None:
+    """Move the first `count` labels from the grid of hour t to that of the hour after or before it.
+
+    They are turned to lie side by side in `spare`, which has two rows of their size, so that loops are long.
+    """
+    outer, inner, batch, moved = plain(1), point_count(grid, t) * count, spare[0], spare[1]
+    for k in range(point_count(grid, t)):
+        row = batch[k * count :]
+        for n in range(count):
+            row[n] = labels[n, k]
     for store in range(STORES):
         old = grid.prices[store, t + 1, : grid.counts[store, t + 1]]
         new = grid.prices[store, to + 1, : grid.counts[store, to + 1]]
@@ -173,24 +173,24 @@ def carry(grid: Grid, t: int, to: int, label: Floats, spare: Floats) -> None:
         if to < t:
             # Looking back, the level is an asset that the later hours start with.
             low, high = -high, -low
-        if len(old) > 1:
-            inner //= len(old)
-            _lift(old, low, high, label, outer, inner)
+        inner //= len(old)
+        _lift(old, low, high, batch, outer, inner)
         same = len(old) == len(new)
         for k in range(len(old) * same):
             same &= old[k] == new[k]
         if not same:
-            _reprice(old, new, low, high, label, spare, outer, inner)
+            _reprice(old, new, low, high, batch, moved, outer, inner)
+            batch, moved = moved, batch
         outer *= len(new)
-    if t // DAY_H != to // DAY_H:
-        # The day's DSM has balanced, so the highest of its values stands.
-        next_shifts = dsm_count(grid, to)
-        for k in range(outer):
-            spare[k] = label[k * inner]
-            for d in range(1, inner):
-                spare[k] = max(spare[k], label[k * inner + d])
-        for k in range(outer * next_shifts):
-            label[k] = spare[k // next_shifts]
+    shifts, next_shifts, ends_day = dsm_count(grid, t), dsm_count(grid, to), t // DAY_H != to // DAY_H
+    for o in range(outer):
+        # Once the day's DSM has balanced, the highest of its values stands.
+        for d in range(1, shifts * ends_day):
+            _lift_row(batch, o * inner, o * inner + d * count, 0.0, count)
+        for d in range(next_shifts):
+            row, point = batch[o * inner + d * count * (not ends_day) :], np.uint64(o * next_shifts + d)
+            for n in range(count):
+                labels[n, point] = row[n]
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 Fronts are long, so they are in single precision, relative to their least value. `rounding_eur` is what
 a bound must give up for that. A block of states that no path worth following reaches is left out.
+One that is not *open* has a single value, which is a bound on all its states.
 """
 
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_assets.engines.commitment.fast.lattice.states import Lattice, Moves, Singles
+from island_assets.support.arrays import Flags
 from island_assets.support.jit import compiled, kernel, vectorised
 
 _EPSILON = 2.0**-23
@@ -17,14 +19,21 @@ FAR_EUR = np.float32(1e30)
 
 
 class Front(NamedTuple):
-    values_eur: Singles  # block x state; meaningless in a block that is left out
+    values_eur: Singles  # block x state; meaningless in a block that is left out, or not open
     lows_eur: Singles  # by block: at most its least value, or FAR_EUR if it is left out
+    tops_eur: Singles  # by block: room for `spread` to work in
+    is_open: Flags
 
 
 @compiled
 def empty_front(lattice: Lattice) -> Front:
     blocks = len(lattice.forward.between_eur)
-    return Front(np.empty((blocks, len(lattice.on) // blocks), np.float32), np.full(blocks, FAR_EUR))
+    return Front(
+        np.empty((blocks, len(lattice.on) // blocks), np.float32),
+        np.full(blocks, FAR_EUR),
+        np.empty(blocks, np.float32),
+        np.zeros(blocks, np.bool_),
+    )
 
 
 @vectorised
@@ -69,7 +78,7 @@ def shifted(source: Singles, shift_eur: np.float32, target: Singles) -> None:
 
 
 @vectorised
-def _lower(source: Singles, step_eur: np.float32, target: Singles) -> None:
+def lower(source: Singles, step_eur: np.float32, target: Singles) -> None:
     for i in range(len(target)):
         target[i] = min(target[i], source[i] + step_eur)
 
@@ -96,43 +105,62 @@ def _spread_along_slow_axes(values_eur: Singles, moves: Moves) -> None:
             for a in range(size):
                 for b in range(size):
                     if a != b:
-                        _lower(
-                            values_eur[first + a * stride], steps_eur[a, b], values_eur[first + b * stride]
-                        )
+                        lower(values_eur[first + a * stride], steps_eur[a, b], values_eur[first + b * stride])
+
+
+@vectorised
+def _fill(values_eur: Singles, value_eur: np.float32) -> None:
+    for i in range(len(values_eur)):
+        values_eur[i] = value_eur
 
 
 @kernel
-def spread(front: Front, spare: Front, moves: Moves, tolls_eur: Singles, cutoff_eur: float) -> None:
+def spread(
+    front: Front, spare: Front, moves: Moves, is_open: Flags, tolls_eur: Singles, cutoff_eur: float
+) -> None:
     """Replace each state's value by the least, over all states, of value plus switching cost.
 
     A move may be left out if its cost, with the toll of the block it enters, reaches the cutoff.
     """
-    lows_eur, blocks, pairs = front.lows_eur, len(tolls_eur), 0
+    lows_eur, tops_eur, blocks, sources = front.lows_eur, spare.tops_eur, len(tolls_eur), 0
     cutoff = np.float32(min(cutoff_eur, float(FAR_EUR) / 2))
-    spare.lows_eur[:] = FAR_EUR
+    _fill(spare.lows_eur, FAR_EUR)
+    _fill(tops_eur, FAR_EUR)
     for a in range(blocks):
+        front.is_open[a] &= lows_eur[a] < FAR_EUR
         if lows_eur[a] < FAR_EUR:
-            for b in range(blocks):
-                low_eur = lows_eur[a] + moves.between_eur[a, b]
-                taken = low_eur + tolls_eur[b] < cutoff
-                spare.lows_eur[b] = min(spare.lows_eur[b], low_eur if taken else FAR_EUR)
-                pairs += taken
-    by_axis = pairs >= blocks * (moves.sizes[: moves.slow_axes].sum() - moves.slow_axes)
+            lower(moves.between_eur[a], lows_eur[a], spare.lows_eur)
+            sources += front.is_open[a]
+    targets = 0
+    for b in range(blocks):
+        if spare.lows_eur[b] + tolls_eur[b] >= cutoff:
+            spare.lows_eur[b] = FAR_EUR
+        spare.is_open[b] = is_open[b] and spare.lows_eur[b] < FAR_EUR
+        targets += spare.is_open[b]
+    by_axis = sources * targets > 3 * blocks * (moves.sizes[: moves.slow_axes].sum() - moves.slow_axes) > 0
     for a in range(blocks):
-        if lows_eur[a] < FAR_EUR:
+        if front.is_open[a]:
             _spread_within(front.values_eur[a], spare.values_eur[a], moves, not by_axis)
         elif by_axis:
-            front.values_eur[a] = FAR_EUR
+            _fill(front.values_eur[a], lows_eur[a])
+        if lows_eur[a] < FAR_EUR and not by_axis:
+            lower(
+                moves.between_eur[a],
+                _most(spare.values_eur[a]) if front.is_open[a] else lows_eur[a],
+                tops_eur,
+            )
     if by_axis:
         _spread_along_slow_axes(front.values_eur, moves)
-    else:
-        for b in range(blocks):
-            if spare.lows_eur[b] < FAR_EUR:
-                front.values_eur[b] = FAR_EUR
-                for a in range(blocks):
-                    if lows_eur[a] + moves.between_eur[a, b] + tolls_eur[b] < cutoff:
-                        _lower(spare.values_eur[a], moves.between_eur[a, b], front.values_eur[b])
-    shifted(spare.lows_eur, np.float32(0), lows_eur)
+    for b in range(blocks):
+        if spare.is_open[b] and not by_axis:
+            # No state ends above the block's top, so a source that starts above it adds nothing.
+            _fill(front.values_eur[b], tops_eur[b])
+            useful_eur = min(tops_eur[b], cutoff - tolls_eur[b])
+            for a in range(blocks):
+                if front.is_open[a] and lows_eur[a] + moves.between_eur[a, b] < useful_eur:
+                    lower(spare.values_eur[a], moves.between_eur[a, b], front.values_eur[b])
+    for b in range(blocks):
+        lows_eur[b], front.is_open[b] = spare.lows_eur[b], is_open[b]
 
 
 @kernel
@@ -151,43 +179,69 @@ def least(values_eur: Singles) -> np.float32:
 
 
 @kernel
-def add_hour(front: Front, cost_eur: Singles) -> float:
+def _most(values_eur: Singles) -> np.float32:
+    best = np.int32(-0x7FFFFFFF)
+    for i in range(len(values_eur)):
+        best = max(best, _ordered(np.float32(values_eur[i]).view(np.int32)))
+    return np.int32(_ordered(best)).view(np.float32)
+
+
+@kernel
+def raise_front(front: Front, shift_eur: np.float32) -> None:
+    for b in range(len(front.lows_eur)):
+        if front.lows_eur[b] < FAR_EUR:
+            front.lows_eur[b] += shift_eur
+            block = front.values_eur[b]
+            for i in range(len(block) * front.is_open[b]):
+                block[i] += shift_eur
+
+
+@kernel
+def copy_front(source: Front, target: Front) -> None:
+    for b in range(len(source.lows_eur)):
+        target.lows_eur[b], target.is_open[b] = source.lows_eur[b], source.is_open[b]
+        if source.is_open[b] and source.lows_eur[b] < FAR_EUR:
+            shifted(source.values_eur[b], np.float32(0), target.values_eur[b])
+
+
+@kernel
+def add_hour(front: Front, cost_eur: Singles, floors_eur: Singles) -> float:
     """Add an hour's costs, then take the least value off them all, and return it."""
     lows_eur = front.lows_eur
     for b in range(len(lows_eur)):
-        if lows_eur[b] < FAR_EUR:
+        if lows_eur[b] < FAR_EUR and front.is_open[b]:
             block, costs = front.values_eur[b], cost_eur[b]
             for i in range(len(block)):
                 block[i] += costs[i]
             lows_eur[b] = least(block)
+        else:
+            lows_eur[b] = min(lows_eur[b] + floors_eur[b], FAR_EUR)
     best = least(lows_eur)
-    for b in range(len(lows_eur)):
-        if lows_eur[b] < FAR_EUR:
-            block = front.values_eur[b]
-            for i in range(len(block)):
-                block[i] -= best
-            lows_eur[b] -= best
+    raise_front(front, -best)
     return float(best) if best < FAR_EUR else 0.0
 
 
 @kernel
-def enter(front: Front, entry_eur: Singles) -> None:
+def enter(front: Front, entry_eur: Singles, is_open: Flags) -> None:
     for b in range(len(front.lows_eur)):
         shifted(entry_eur[b * front.values_eur.shape[1] :], np.float32(0), front.values_eur[b])
-        front.lows_eur[b] = least(front.values_eur[b])
+        front.lows_eur[b], front.is_open[b] = least(front.values_eur[b]), is_open[b]
 
 
 @kernel
 def value_at(front: Front, state: int) -> float:
     b, i = divmod(state, front.values_eur.shape[1])
-    return float(front.values_eur[b, i]) if front.lows_eur[b] < FAR_EUR else np.inf
+    if front.lows_eur[b] >= FAR_EUR:
+        return np.inf
+    return float(front.values_eur[b, i] if front.is_open[b] else front.lows_eur[b])
 
 
 @kernel
 def set_value(front: Front, state: int, value_eur: float) -> None:
+    """In a block that is not open, a value can only fall."""
     b, i = divmod(state, front.values_eur.shape[1])
-    if front.lows_eur[b] >= FAR_EUR:
-        front.values_eur[b] = FAR_EUR
+    if front.lows_eur[b] >= FAR_EUR and front.is_open[b]:
+        _fill(front.values_eur[b], FAR_EUR)
     front.values_eur[b, i] = value_eur
     front.lows_eur[b] = min(front.lows_eur[b], front.values_eur[b, i])
 

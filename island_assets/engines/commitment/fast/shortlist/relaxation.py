@@ -3,28 +3,25 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from threading import get_ident
+from typing import NamedTuple
 
 import numpy as np
 
-from island_assets.engines.commitment.fast.hour.cost import fill_bounds
-from island_assets.engines.commitment.fast.hour.curve import empty_curve, load_state
-from island_assets.engines.commitment.fast.hour.offers import EITHER, Markets, Rules, Terms, hourly_markets
-from island_assets.engines.commitment.fast.hour.simplex import empty_tableau
+from island_assets.engines.commitment.fast.hour.cost import listed_costs
+from island_assets.engines.commitment.fast.hour.curve import load_states
+from island_assets.engines.commitment.fast.hour.offers import Markets, Rules, Terms, hourly_markets
 from island_assets.engines.commitment.fast.lattice.states import Lattice, Singles
-from island_assets.engines.commitment.fast.literals import plain
+from island_assets.engines.commitment.fast.shortlist.blocks import Floors, likely_blocks
 from island_assets.engines.commitment.fast.shortlist.screen import screen
-from island_assets.engines.commitment.fast.shortlist.shortest_paths import (
-    Tables,
-    cost_to_go,
-    likely_blocks,
-    shortlist,
-)
+from island_assets.engines.commitment.fast.shortlist.shortest_paths import Tables, cost_to_go, shortlist
 from island_assets.support.arrays import Flags, Floats, Ints
 from island_assets.support.jit import compiled
 
 _MOST_ROUNDS = 50
 # Rounds times states. Past this, only a screen that is badly out earns another round.
 _CHEAP_WORK = 50_000
+# With fewer blocks than this, or after this many rounds, all are opened.
+_FEW_BLOCKS, _MOST_OPENINGS = 6, 4
 
 
 @dataclass(frozen=True)
@@ -33,8 +30,7 @@ class Relaxation:
 
     tables: Tables
     states: Ints  # the shortlist of each hour, then -1
-    bound_eur: float  # of the paths through the blocks that were open
-    is_whole: bool  # whether they all were
+    bound_eur: float
 
     def listed_costs_eur(self) -> Floats:
         cost_eur = self.tables.cost_eur.reshape(len(self.states), -1)
@@ -43,86 +39,96 @@ class Relaxation:
         )
 
 
-@compiled
-def _tighten(
-    rules: Rules, markets: Markets, lattice: Lattice, chosen: Ints, cost_eur: Singles, tight: Ints
-) -> float:
-    """Cost exactly the chosen states not yet `tight`. Returns the largest rise of an hour's best."""
-    units = lattice.units
-    running, curve, tableau = np.empty_like(units), empty_curve(len(units)), empty_tableau(len(units))
-    rise_eur, bound_eur = 0.0, np.empty(1)
-    for t in range(len(chosen)):
-        for s in chosen[t]:
-            if s >= 0 and s not in tight[t]:
-                state = load_state(units, lattice.on[s], running, curve)
-                fill_bounds(
-                    rules,
-                    markets,
-                    t,
-                    plain(EITHER),
-                    state,
-                    running,
-                    curve,
-                    tableau,
-                    bound_eur,
-                    plain(1),
-                )
-                exact_eur = bound_eur[0]
-                if s == chosen[t, 0]:
-                    rise_eur = max(rise_eur, exact_eur - cost_eur[t, s])
-                cost_eur[t, s] = exact_eur - abs(exact_eur) * 2.0**-24
-    return rise_eur
+class Margins(NamedTuple):
+    """How far above the best a path may be, for its state to be listed and for its block to be opened."""
+
+    state_eur: float
+    block_eur: float
+    settled_eur: float  # the list is made again if costing it exactly raises an hour's best by more
 
 
 class Relaxer:
     """Keeps its tables between calls, as fresh memory costs more than filling them."""
 
-    def __init__(self, rules: Rules, lattice: Lattice, hours: int, likely_eur: float) -> None:
-        self._rules, self._lattice, self._likely_eur = rules, lattice, likely_eur
-        self._every = np.ones((hours, len(lattice.forward.between_eur)), dtype=bool)
-        self._likely: Flags | None = None
-        self._cost_eur, self._ahead_eur = _tables(*self._every.shape, len(lattice.on), get_ident())
+    def __init__(self, rules: Rules, terms: Terms, lattice: Lattice) -> None:
+        self._rules, self._lattice = rules, lattice
+        self._shape = hours, blocks = len(terms.demand_mw), len(lattice.forward.between_eur)
+        self._floors = Floors(rules, terms, lattice) if blocks >= _FEW_BLOCKS else None
+        self._cost_eur, self._ahead_eur = _tables(hours, blocks, len(lattice.on), get_ident())
 
-    def _screen(self, terms: Terms, markets: Markets, scouts: bool) -> Flags:
-        """Returns the open blocks. The first scout screens them all, to learn which are likely."""
-        screened = self._likely if scouts and self._likely is not None else self._every
-        screen(self._rules, terms, self._lattice, markets, screened, self._cost_eur)
-        if not scouts:
-            return self._every
-        if self._likely is None:
-            self._likely = likely_blocks(self._lattice, self._cost_eur, self._likely_eur)
-        return self._likely
+    def _open(self, terms: Terms, markets: Markets, tables: Tables, blocks: Flags) -> bool:
+        """Returns whether any of these blocks was not yet open."""
+        if (new := blocks & ~tables.is_open).any():
+            screen(self._rules, terms, self._lattice, markets, new, tables)
+            tables.is_open[new] = True
+        return bool(new.any())
+
+    def _screened(
+        self, terms: Terms, markets: Markets, hourly_eur: Floats, margin_eur: float, known: Ints
+    ) -> Tables:
+        """With the blocks of the known states open, and those that their floors make likely."""
+        floors = self._floors if margin_eur < np.inf else None
+        tables = Tables(
+            cost_eur=self._cost_eur,
+            is_open=np.zeros(self._shape, dtype=bool),
+            floors_eur=floors.at(terms, markets) if floors else np.zeros(self._shape, np.float32),
+            hourly_eur=hourly_eur,
+            ahead_eur=self._ahead_eur,
+            lows_eur=np.empty(self._shape, np.float32),
+            later_eur=np.empty(len(hourly_eur)),
+        )
+        wanted = np.full(self._shape, not floors)
+        if floors:
+            wanted[np.nonzero(known >= 0)[0], known[known >= 0] // self._cost_eur.shape[2]] = True
+            wanted |= likely_blocks(self._lattice, tables.floors_eur, margin_eur)
+        # Opening a block raises its floor, which can make others likely.
+        if self._open(terms, markets, tables, wanted) and floors:
+            self._open(terms, markets, tables, likely_blocks(self._lattice, tables.floors_eur, margin_eur))
+        return tables
+
+    def _tighten(self, markets: Markets, states: Ints) -> float:
+        """Cost these states exactly. Returns the largest rise of an hour's first."""
+        lattice, (hours, places) = self._lattice, np.nonzero(states >= 0)
+        if not len(hours):
+            return 0.0
+        exact_eur = listed_costs(self._rules, markets, load_states(lattice.units, lattice.on, states))
+        exact_eur, cells = exact_eur[hours, places], (hours, states[hours, places])
+        cost_eur = self._cost_eur.reshape(len(states), -1)
+        rise_eur = (exact_eur - cost_eur[cells])[places == 0].max(initial=0.0)
+        cost_eur[cells] = exact_eur - abs(exact_eur) * 2.0**-24
+        return float(rise_eur)
 
     def relax(
-        self,
-        terms: Terms,
-        prices: Floats,
-        hourly_eur: Floats,
-        length: int,
-        margin_eur: float,
-        settled_eur: float,
-        scouts: bool,
-        known: Ints,
+        self, terms: Terms, prices: Floats, hourly_eur: Floats, length: int, margins: Margins, known: Ints
     ) -> Relaxation:
-        """Screen the states, then tighten the shortlist until its best rise by `settled_eur` or less.
-
-        A scout keeps to the likely blocks, and so proves nothing. The `known` states are tightened first.
-        """
-        lattice, markets, hours = self._lattice, hourly_markets(terms, prices), len(prices)
-        open_blocks = self._screen(terms, markets, scouts)
-        lows_eur = np.empty(open_blocks.shape, np.float32)
-        tables = Tables(self._cost_eur, hourly_eur, self._ahead_eur, lows_eur, np.empty(hours))
-        cost_eur, tight = self._cost_eur.reshape(hours, -1), np.empty((hours, 0), np.int64)
-        _tighten(self._rules, markets, lattice, known, cost_eur, tight)
-        tight = known
+        """Screen the states, then cost the shortlist exactly until it settles. The `known` go first."""
+        lattice, markets = self._lattice, hourly_markets(terms, prices)
+        tables, tight = self._screened(terms, markets, hourly_eur, margins.block_eur, known), known
+        self._tighten(markets, known)
         for done in range(1, _MOST_ROUNDS + 1):
-            bound_eur = cost_to_go(lattice, tables, open_blocks)
-            states = shortlist(lattice, tables, length, margin_eur)
-            rise_eur = _tighten(self._rules, markets, lattice, states, cost_eur, tight)
-            if rise_eur <= (settled_eur if done * len(lattice.on) < _CHEAP_WORK else margin_eur):
+            bound_eur = cost_to_go(lattice, tables)
+            states, regrets_eur = shortlist(lattice, tables, length, margins.state_eur)
+            rise_eur = self._tighten(markets, _without(states, tight))
+            if regrets_eur[~tables.is_open].min(initial=np.inf) <= 0:
+                self._open(
+                    terms, markets, tables, (regrets_eur <= margins.state_eur) | (done >= _MOST_OPENINGS)
+                )
+            elif rise_eur <= (
+                margins.settled_eur if done * len(lattice.on) < _CHEAP_WORK else margins.state_eur
+            ):
                 break
             tight = np.hstack((tight, states))
-        return Relaxation(tables, states, bound_eur, bool(open_blocks.all()))
+        return Relaxation(tables, states, bound_eur)
+
+
+@compiled
+def _without(states: Ints, others: Ints) -> Ints:
+    kept = states.copy()
+    for t in range(len(states)):
+        for k in range(states.shape[1]):
+            if states[t, k] in others[t]:
+                kept[t, k] = -1
+    return kept
 
 
 @lru_cache(maxsize=1)

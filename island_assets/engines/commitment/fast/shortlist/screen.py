@@ -11,7 +11,6 @@ from island_assets.engines.commitment.fast.hour.curve import LINEAR, NO_LOAD, P_
 from island_assets.engines.commitment.fast.hour.offers import (
     LOAD_ROW,
     WIDTH,
-    Hour,
     Markets,
     Rules,
     Terms,
@@ -30,25 +29,32 @@ from island_assets.engines.commitment.fast.lattice.states import (
     Singles,
 )
 from island_assets.engines.commitment.fast.literals import plain
-from island_assets.engines.commitment.fast.shortlist.fronts import FAR_EUR
+from island_assets.engines.commitment.fast.shortlist.fronts import FAR_EUR, least
+from island_assets.engines.commitment.fast.shortlist.shortest_paths import Tables
 from island_assets.support.arrays import Flags, Floats
 from island_assets.support.jit import compiled, kernel, vectorised
 
-_ROUNDING = 4e-7
+ROUNDING = 4e-7
 # Prices stay within this multiple of the dearest unit's, which keeps rounding small.
 _PRICE_REACH = 20
 
 
 @compiled
-def _profits(lattice: Lattice, first_axis: int, end_axis: int, price: float) -> Floats:
-    """For each combination of these axes' levels, the least of cost minus revenue."""
-    units, sizes = lattice.units, lattice.forward.sizes
+def unit_profits(units: Floats, price: float) -> Floats:
+    """For each running unit, the least of cost minus revenue."""
     each_eur = np.empty(len(units))
     for g in range(len(units)):
         margin, bend = price - units[g, LINEAR], units[g, QUADRATIC]
         mw = margin / (2 * bend) if bend > 0 else np.inf if margin > 0 else 0.0
         mw = min(max(mw, units[g, P_MIN]), units[g, P_MAX])
         each_eur[g] = units[g, NO_LOAD] + (bend * mw - margin) * mw
+    return each_eur
+
+
+@compiled
+def sums_over(lattice: Lattice, first_axis: int, end_axis: int, each_eur: Floats) -> Floats:
+    """For each combination of these axes' levels, the sum over the units that run."""
+    units, sizes = lattice.units, lattice.forward.sizes
     total_eur, filled = np.zeros(sizes[first_axis:end_axis].prod()), 1
     stride = sizes[end_axis:].prod()
     for axis in range(end_axis - 1, first_axis - 1, -1):
@@ -64,18 +70,22 @@ def _profits(lattice: Lattice, first_axis: int, end_axis: int, price: float) -> 
 
 
 @kernel
-def _rest_eur(rules: Rules, hour: Hour, offers: Floats, price: float) -> float:
-    """What all but the thermal units add to the bound at a price."""
-    total_eur = hour.cost_eur + price * (hour.load_mw + hour.charge_mw)
-    total_eur -= hour.renewable_mw * max(price + rules.curtailment_eur_per_mwh, 0.0) + hour.other_mw * max(
-        price, 0.0
-    )
-    for first in (0, LOAD_ROW):
-        row = first
-        while offers[row, PRICE] < price:
-            total_eur -= offers[row, WIDTH] * (price - offers[row, PRICE])
-            row += 1
-    return total_eur
+def rest_at(rules: Rules, markets: Markets, t: int, price: float, battery_price: float) -> float:
+    """What all but the thermal units add to the bound at these prices."""
+    least_eur, split = np.inf, markets.splits[t]
+    for side in range(split + 1):
+        if side & ~split:
+            continue
+        hour, offers = opening(markets, t, side), markets.offers[side, t]
+        total_eur = hour.cost_eur + price * hour.load_mw + battery_price * hour.charge_mw
+        total_eur -= hour.renewable_mw * max(price + rules.curtailment_eur_per_mwh, 0.0)
+        total_eur -= hour.other_mw * max(price, 0.0)
+        for row, paid in ((0, battery_price), (LOAD_ROW, price)):
+            while offers[row, PRICE] < paid:
+                total_eur -= offers[row, WIDTH] * (paid - offers[row, PRICE])
+                row += 1
+        least_eur = min(least_eur, total_eur)
+    return least_eur
 
 
 @vectorised
@@ -107,7 +117,7 @@ def _add_reserve_shortfalls(
         terms.backing_mw[t],
         terms.sink_mw[t],
     )
-    spare_mw = 4 * _ROUNDING * (terms.fleet_mw + backing_mw + sink_mw + demand_mw + terms.reserve_mw[t])
+    spare_mw = 4 * ROUNDING * (terms.fleet_mw + backing_mw + sink_mw + demand_mw + terms.reserve_mw[t])
     load_mw = demand_mw - dsm_mw - terms.other_mw[t]
     load, least_supply = (
         single(load_mw),
@@ -140,8 +150,8 @@ def _add_rocof_shortfalls(
         single(max(terms.demand_mw[t] - free_mw, rules.min_thermal_mw)),
         single(terms.load_step_mw[t]),
     )
-    stored = single(rules.storage_inertia_mw + 4 * _ROUNDING * (terms.fleet_mw + terms.demand_mw[t]))
-    penalty, more = single(price), single(1 + 4 * _ROUNDING)
+    stored = single(rules.storage_inertia_mw + 4 * ROUNDING * (terms.fleet_mw + terms.demand_mw[t]))
+    penalty, more = single(price), single(1 + 4 * ROUNDING)
     for i in range(len(row)):
         mean = (output + borne[i]) * min(count[i], single(1)) / max(count[i], single(1))
         row[i] += penalty * max(max(mean, trip[i], step) - more * borne[i] - stored, single(0))
@@ -149,9 +159,10 @@ def _add_rocof_shortfalls(
 
 @compiled
 def screen(
-    rules: Rules, terms: Terms, lattice: Lattice, markets: Markets, open_blocks: Flags, cost_eur: Singles
+    rules: Rules, terms: Terms, lattice: Lattice, markets: Markets, open_blocks: Flags, tables: Tables
 ) -> None:
-    """Fill the open blocks of each hour."""
+    """Fill these blocks of each hour, and set their floors."""
+    cost_eur = tables.cost_eur
     hours, blocks, block = cost_eur.shape
     slow, axes = lattice.forward.slow_axes, len(lattice.forward.sizes)
 
@@ -170,8 +181,10 @@ def screen(
     made, rest_eur = np.full(len(prices), np.nan), np.empty(len(prices))
 
     for t in range(hours):
+        if not open_blocks[t].any():
+            continue
         # The bound is best at a unit's marginal cost or at the price of one of the hour's offers.
-        count, split = fixed, markets.splits[t]
+        count = fixed
         if terms.other_mw[t] > 0:
             prices[count], count = 0.0, count + 1
         for first in (0, LOAD_ROW):
@@ -185,15 +198,10 @@ def screen(
             price = min(max(prices[k], -reach), reach)
             if price != made[k]:
                 made[k] = price
-                fast_eur[k], slow_eur[k] = (
-                    _profits(lattice, slow, axes, price),
-                    _profits(lattice, plain(0), slow, price),
-                )
-            rest_eur[k] = np.inf
-            for side in range(split + 1):
-                if not side & ~split:
-                    hour, offers = opening(markets, t, side), markets.offers[side, t]
-                    rest_eur[k] = min(rest_eur[k], _rest_eur(rules, hour, offers, price))
+                each_eur = unit_profits(lattice.units, price)
+                fast_eur[k] = sums_over(lattice, slow, axes, each_eur)
+                slow_eur[k] = sums_over(lattice, plain(0), slow, each_eur)
+            rest_eur[k] = rest_at(rules, markets, t, price, price)
         for k in range(count):
             price = made[k]
             # A floor on their output lets the units earn a higher price than all the rest.
@@ -201,7 +209,7 @@ def screen(
                 if made[j] < price:
                     rest_eur[k] = max(rest_eur[k], rest_eur[j] + (price - made[j]) * rules.min_thermal_mw)
             scale_eur = abs(rest_eur[k]) + (abs(price) + lattice.dearest_eur_per_mwh) * terms.fleet_mw
-            rest_eur[k] -= _ROUNDING * scale_eur
+            rest_eur[k] -= ROUNDING * scale_eur
         for b in range(blocks):
             if not open_blocks[t, b]:
                 continue
@@ -216,3 +224,4 @@ def screen(
                 barred = lattice.barred[min(t, len(lattice.barred) - 1), b * block :]
                 for i in range(block):
                     part[i] = FAR_EUR if barred[i] else part[i]
+            tables.floors_eur[t, b] = least(part)

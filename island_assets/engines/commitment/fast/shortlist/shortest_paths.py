@@ -25,55 +25,44 @@ class Tables(NamedTuple):
     """The whole lattice at one price an hour."""
 
     cost_eur: Singles  # hour x block x state
+    is_open: Flags  # hour x block: whether its states are told apart
+    floors_eur: Singles  # hour x block: a bound on the cost of all its states
     hourly_eur: Floats  # what each hour costs besides, whatever the state
     ahead_eur: Singles  # from each hour and state to the end, above `later_eur`
-    lows_eur: Singles  # hour x block: the least of those, or FAR_EUR where the block is closed
+    lows_eur: Singles  # hour x block: the least of those
     later_eur: Floats  # from each hour to the end, at least
 
 
 @compiled
-def likely_blocks(lattice: Lattice, cost_eur: Singles, margin_eur: float) -> Flags:
-    """By hour, the blocks on a path within the margin of the best, if switching within a block were free."""
-    hours, blocks, _ = cost_eur.shape
-    lows_eur, through_eur = np.empty((hours, blocks)), np.zeros((hours, blocks))
-    for t in range(hours):
-        for b in range(blocks):
-            through_eur[t, b] = lows_eur[t, b] = least(cost_eur[t, b])
-    for moves, first, end, step in ((lattice.forward, 0, hours - 1, 1), (lattice.backward, hours - 1, 0, -1)):
-        values_eur = np.zeros(blocks)
-        for t in range(first, end, step):
-            moved_eur = np.full(blocks, np.inf)
-            for a in range(blocks):
-                for b in range(blocks):
-                    moved_eur[b] = min(moved_eur[b], values_eur[a] + lows_eur[t, a] + moves.between_eur[a, b])
-            values_eur = moved_eur
-            through_eur[t + step] += values_eur
-    return through_eur <= through_eur.min() + margin_eur
-
-
-@compiled
-def cost_to_go(lattice: Lattice, tables: Tables, open_blocks: Flags) -> float:
-    """Fill the tables from their costs. Returns a bound on any path through the open blocks."""
-    front, spare = empty_front(lattice), empty_front(lattice)
-    tolls_eur = np.where(open_blocks, np.float32(0), FAR_EUR)
-    enter(front, np.zeros(len(lattice.on), np.float32))
-    shifted(tolls_eur[-1], np.float32(0), front.lows_eur)
-    total_eur = 0.0
-    for t in range(len(tolls_eur) - 1, -1, -1):
-        least_eur = add_hour(front, tables.cost_eur[t])
+def cost_to_go(lattice: Lattice, tables: Tables) -> float:
+    """Fill the tables from their costs. Returns a bound on any path."""
+    front, spare, is_open = empty_front(lattice), empty_front(lattice), tables.is_open
+    no_tolls_eur, total_eur = np.zeros(is_open.shape[1], np.float32), 0.0
+    enter(front, np.zeros(len(lattice.on), np.float32), is_open[-1])
+    for t in range(len(is_open) - 1, -1, -1):
+        least_eur = add_hour(front, tables.cost_eur[t], tables.floors_eur[t])
         total_eur += tables.hourly_eur[t] + least_eur - rounding_eur(lattice, least_eur)
         tables.later_eur[t] = total_eur
         for b, low_eur in enumerate(front.lows_eur):
             tables.lows_eur[t, b] = low_eur
-            if low_eur < FAR_EUR:
+            if low_eur < FAR_EUR and is_open[t, b]:
                 shifted(front.values_eur[b], np.float32(0), tables.ahead_eur[t, b])
         if t:
-            spread(front, spare, lattice.backward, tolls_eur[t - 1], np.inf)
+            spread(front, spare, lattice.backward, is_open[t - 1], no_tolls_eur, np.inf)
     entry_eur, first_eur = lattice.entry_eur.reshape(front.values_eur.shape), np.inf
-    for b in range(len(entry_eur)):
-        if open_blocks[0, b]:
+    for b, low_eur in enumerate(front.lows_eur):
+        if low_eur < FAR_EUR and is_open[0, b]:
             first_eur = min(first_eur, (entry_eur[b] + front.values_eur[b]).min())
+        else:
+            first_eur = min(first_eur, entry_eur[b].min() + low_eur)
     return total_eur + first_eur
+
+
+@kernel
+def ahead_at(tables: Tables, t: int, state: int) -> float:
+    b, i = divmod(state, tables.ahead_eur.shape[2])
+    is_known = tables.is_open[t, b] and tables.lows_eur[t, b] < FAR_EUR
+    return float(tables.ahead_eur[t, b, i] if is_known else tables.lows_eur[t, b])
 
 
 @kernel
@@ -92,32 +81,41 @@ def _keep_best(scores_eur: Singles, first: int, best_eur: Singles, best: Ints) -
 
 
 @compiled
-def shortlist(lattice: Lattice, tables: Tables, length: int, margin_eur: float) -> Ints:
-    """For each hour, the states on a path within the margin of the best, best first; then -1."""
+def shortlist(lattice: Lattice, tables: Tables, length: int, margin_eur: float) -> tuple[Ints, Singles]:
+    """For each hour, the open states on a path within the margin of the best, best first; then -1.
+
+    Also, by hour and block, how far the best path through it is above the best of all.
+    """
     hours, blocks, width = tables.cost_eur.shape
     chosen, scores_eur = np.full((hours, length), -1), np.empty(length, np.float32)
+    regrets_eur = np.full((hours, blocks), FAR_EUR)
     behind, spare = empty_front(lattice), empty_front(lattice)
-    enter(behind, lattice.entry_eur.astype(np.float32))
+    enter(behind, lattice.entry_eur.astype(np.float32), tables.is_open[0])
     for t in range(hours):
-        best_eur = FAR_EUR
         for b in range(blocks):
             if max(behind.lows_eur[b], tables.lows_eur[t, b]) >= FAR_EUR:
                 behind.lows_eur[b] = FAR_EUR
-                continue
-            through, before, ahead = spare.values_eur[b], behind.values_eur[b], tables.ahead_eur[t, b]
-            for i in range(width):
-                through[i] = before[i] + ahead[i]
-            best_eur = min(best_eur, least(through))
+            elif behind.is_open[b]:
+                through, before, ahead = spare.values_eur[b], behind.values_eur[b], tables.ahead_eur[t, b]
+                for i in range(width):
+                    through[i] = before[i] + ahead[i]
+                regrets_eur[t, b] = least(through)
+            else:
+                regrets_eur[t, b] = behind.lows_eur[b] + tables.lows_eur[t, b]
+        best_eur = least(regrets_eur[t])
         scores_eur[:] = np.nextafter(np.float32(best_eur + margin_eur), FAR_EUR)
         for b in range(blocks):
             if behind.lows_eur[b] < FAR_EUR:
-                _keep_best(spare.values_eur[b], b * width, scores_eur, chosen[t])
-        least_eur = add_hour(behind, tables.cost_eur[t])
+                if behind.is_open[b] and regrets_eur[t, b] < scores_eur[-1]:
+                    _keep_best(spare.values_eur[b], b * width, scores_eur, chosen[t])
+                regrets_eur[t, b] -= best_eur
+        least_eur = add_hour(behind, tables.cost_eur[t], tables.floors_eur[t])
         if t + 1 < hours:
             gained_eur = tables.later_eur[t] - tables.later_eur[t + 1] - tables.hourly_eur[t] - least_eur
             slack_eur = margin_eur + 4 * rounding_eur(lattice, abs(least_eur) + float(best_eur))
-            spread(behind, spare, lattice.forward, tables.lows_eur[t + 1], best_eur + gained_eur + slack_eur)
-    return chosen
+            cutoff_eur = best_eur + gained_eur + slack_eur
+            spread(behind, spare, lattice.forward, tables.is_open[t + 1], tables.lows_eur[t + 1], cutoff_eur)
+    return chosen, regrets_eur
 
 
 @compiled
