@@ -25,10 +25,15 @@ def least_cost_eur(period: Period) -> float:
     return period.hours * paid_eur + period.operation.renewable_eur_per_mwh * float(period.renewable_mw.sum())
 
 
+def thermal_only_eur(period: Period) -> float:
+    """What the period's demand would cost from the cheapest unit at full load."""
+    cheapest_eur_per_mwh = min(_running_eur(unit, unit.p_max_mw) / unit.p_max_mw for unit in period.units)
+    return max(cheapest_eur_per_mwh, 0.0) * float(period.demand_mw.sum())
+
+
 def stake_eur(period: Period) -> float:
     """A low estimate of the period's cost with nothing added.
 
     A saving's error is in euros, so a gap that is small beside this is small in any period.
     """
-    cheapest_eur_per_mwh = min(_running_eur(unit, unit.p_max_mw) / unit.p_max_mw for unit in period.units)
-    return _THERMAL_SHARE * max(cheapest_eur_per_mwh, 0.0) * float(period.demand_mw.sum())
+    return _THERMAL_SHARE * thermal_only_eur(period)

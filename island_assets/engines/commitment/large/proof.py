@@ -33,7 +33,7 @@ from island_assets.support.arrays import Floats, Ints
 _KEPT, _ADDED = 48, 10
 _BANDS = 8
 _SLOTS = 509
-_NODES, _CALLS = 3000, 12
+_NODES, _DEEP_NODES, _CALLS = 3000, 24_000, 12
 # The share of its regrets that a plant hands to the hours at first.
 _SHARE = 0.3
 # As shares of a unit's cost for an hour at full load: the temperature, how far a toll may move at first,
@@ -87,6 +87,8 @@ class Proof:
         self.sizes_eur = np.tile(sizes_eur[self.first_duty], (period.hours, 1))
         # At first a plant bears its cost at the blend's prices, less some of what it can spare.
         spared_eur = _SHARE * regrets_eur(fleet.graph, prices.costs_eur, 2 * sizes_eur, _SHARE)
+        # The same for all of an option's duties, as no later toll could set them apart.
+        spared_eur = np.minimum.reduceat(spared_eur, self.first_duty, axis=1)[:, self.option]
         first_tolls_eur = np.where(fleet.offers.extra_eur > 0, 0.0, spared_eur - prices.costs_eur)
         self.offers = prices.offers._replace(extra_eur=prices.offers.extra_eur + first_tolls_eur)
         self.first_costs_eur = fleet.offers.extra_eur - first_tolls_eur
@@ -94,7 +96,7 @@ class Proof:
         self.choices = np.repeat(self.option[near][:, None], _KEPT, axis=1)  # hour x choice x plant
         self.choices_eur = np.full((period.hours, _KEPT), NEVER_EUR)  # at the first tolls
         self.bound_eur, self.reach = -np.inf, _REACH
-        self.reached_eur = self._prove()
+        self.reached_eur = self._prove(_NODES)
 
     def plant_costs_eur(self, tolls_eur: Floats | None = None) -> Floats:
         """By hour and duty, at the present tolls unless others are given."""
@@ -130,7 +132,7 @@ class Proof:
             costs_eur = np.minimum.reduceat(costs_eur, self.first_duty)
         return np.asarray(costs_eur + self.tolls_eur[t, :, None])
 
-    def _prove(self) -> float:
+    def _prove(self, most_nodes: int) -> float:
         """Work out the bound at the present tolls, and keep the hours' best choices.
 
         Returns what the tolls would give if no better choices were hidden, which shows if they have improved.
@@ -138,7 +140,7 @@ class Proof:
         tree, hours = self._tree(), len(self.choices)
         kept_eur = self.choices_eur + self._tolls_of(self.choices)
         found, found_eur = self.choices[:, :_ADDED].copy(), np.full((hours, _ADDED), NEVER_EUR)
-        nodes = _NODES // min(len(self.bands), 4)
+        nodes = most_nodes // min(len(self.bands), 4)
         limits = Limits(_TOLERANCE * self.unit_eur, _MARGIN * self.unit_eur, _CLEAR * self.unit_eur, nodes)
         known_eur = np.minimum(kept_eur.min(axis=1), BARRED_EUR)
         bounds_eur = known_eur.copy()
@@ -205,5 +207,9 @@ class Proof:
             return _HEAT * sizes_eur * slope
 
         self.tolls_eur = climb(value, lambda _: scale, centre, centre - np.inf, _CALLS).reshape(shape)
-        before_eur, self.reached_eur = self.reached_eur, self._prove()
+        before_eur, self.reached_eur = self.reached_eur, self._prove(_NODES)
         self.reach *= 1.1 if self.reached_eur > before_eur else 0.6
+
+    def deepen(self) -> None:
+        """Branch further at the present tolls, which can raise the bound to about `reached_eur`."""
+        self._prove(_DEEP_NODES)

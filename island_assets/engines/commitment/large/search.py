@@ -47,6 +47,7 @@ class Freedom(NamedTuple):
     stiffness: float  # the share by which a store's price rises when it gives a typical unit's output more
     stretch: float  # of each hour's largest output, where a rule covers that
     shifts_ramps: bool  # whether a unit that starts sooner or stops later is taken to gain by it
+    effort: float = 1.0
 
 
 _CAUTIOUS = Freedom(1e4, 1.0, False)
@@ -72,6 +73,10 @@ class Search:
         self.random = np.random.default_rng(0)
         self.best: Candidate | None = None
         self.tried: dict[bytes, Candidate | None] = {}
+
+    @property
+    def cost_eur(self) -> float:
+        return self.best.cost_eur if self.best else np.inf
 
     def _run(self, land: Landscape, states: Ints, jobs: Ints, effort: int) -> Ints:
         graph, states, hours = self.fleet.strict_graph, states.copy(), np.arange(len(states))[:, None]
@@ -143,7 +148,7 @@ class Search:
         cuts = choose_cuts(period, fleet, system, prices, hours, fleet.strict_graph.duty[states])
         costs_eur = duty_costs(fleet.duties, offers, cuts)[0]
         land = Landscape(costs_eur, hours.constants_eur(system, cuts), cuts, exposures_mw, system.floors_mw)
-        effort = _EFFORT * max(period.hours, 72) * min(len(fleet.sizes_mw), 25)
+        effort = int(freedom.effort * _EFFORT) * max(period.hours, 72) * min(len(fleet.sizes_mw), 25)
         return self._run(land, states, self._jobs(states, guide_eur, effort // 20_000 + 1), effort)
 
     def dispatch(self, states: Ints) -> Candidate | None:
@@ -190,10 +195,10 @@ class Search:
 
     def _round(self, states: Ints, about: Schedule | None, guide_eur: Floats, freedom: Freedom) -> None:
         """Improve freely, mend the shortfalls that this leaves, and splice the result with the best."""
-        best, found = self.best, None
+        best, found, cautious = self.best, None, _CAUTIOUS._replace(effort=freedom.effort)
         for _ in range(_MOST_TRIES):
             states = self.improve(states, about, guide_eur, freedom)
-            is_mended, found, freedom = found is not None, self.dispatch(states), _CAUTIOUS
+            is_mended, found, freedom = found is not None, self.dispatch(states), cautious
             if found and (is_mended or found is best):
                 break
             about = found.schedule if found else about
