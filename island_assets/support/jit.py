@@ -146,3 +146,8 @@ def kernel(function: F) -> F:
 def vectorised(function: F) -> F:
     """A kernel that never meets an infinity or a NaN, which lets minima and maxima be vectorised."""
     return _compile(function, _nrt=False, fastmath={"nnan", "ninf", "nsz"})
+
+
+def inlined(function: F) -> F:
+    """A kernel that costs less to run than its many arguments cost to pass."""
+    return _compile(function, _nrt=False, forceinline=True)

@@ -6,7 +6,7 @@ from dataclasses import fields
 import numpy as np
 
 from island_assets.engines.commitment.problem import Period, Schedule, Solution, inertia_mws
-from island_assets.support.arrays import Floats
+from island_assets.support.arrays import Flags, Floats, Ints
 
 # As a share of peak demand, or of 1 MW on a smaller island.
 _POWER_TOLERANCE = 2e-6
@@ -60,17 +60,20 @@ def _balance(period: Period, s: Schedule) -> Iterator[Excess]:
     yield "other_renewable_limit", s.other_renewable_used_mw - period.other_mw
 
 
-def _history(period: Period, s: Schedule, g: int) -> list[bool]:
+def _reach_h(period: Period) -> int:
+    """Beyond the longest time that any rule looks back, more history changes nothing."""
+    return 1 + max(max(u.min_up_h, u.min_down_h, u.cold_after_h or 0) for u in period.units)
+
+
+def _history(period: Period, s: Schedule, g: int, reach_h: int) -> Flags:
     """A unit's status from before the period to its end, as far back as anything is known."""
     status_h = period.units[g].initial_status_h
-    # Beyond the longest time that any rule looks back, more history changes nothing.
-    reach_h = 1 + max(max(u.min_up_h, u.min_down_h, u.cold_after_h or 0) for u in period.units)
     if status_h is None:
         past = [bool(s.on[0, g])] * (reach_h + 1)
     else:
         held_h = min(abs(status_h), reach_h + 1)
         past = [status_h < 0] * (reach_h + 1 - held_h) + [status_h > 0] * held_h
-    return past + s.on[:, g].astype(bool).tolist()
+    return np.concatenate((past, s.on[:, g] != 0))
 
 
 def _thermal(period: Period, s: Schedule) -> Iterator[Excess]:
@@ -86,13 +89,15 @@ def _thermal(period: Period, s: Schedule) -> Iterator[Excess]:
             first_mw = 0.0
         elif status_h > 0 and period.initial_output_mw is not None:
             first_mw = period.initial_output_mw[g]
-        rise_mw, was_on = np.diff(mw, prepend=first_mw), np.append(status_h >= 0, on[:-1])
         if (limit := unit.ramp_up_mw_per_h) is not None:
-            excess["ramp_up"][:, g] = rise_mw - np.where(was_on, limit, max(limit, unit.p_min_mw))
+            allowed_mw = np.where(np.append(status_h >= 0, on[:-1]), limit, max(limit, unit.p_min_mw))
+            excess["ramp_up"][:, g] = np.diff(mw, prepend=first_mw) - allowed_mw
         if (limit := unit.ramp_down_mw_per_h) is not None:
-            excess["ramp_down"][:, g] = -rise_mw - np.where(on, limit, max(limit, unit.p_min_mw))
+            excess["ramp_down"][:, g] = -np.diff(mw, prepend=first_mw) - np.where(
+                on, limit, max(limit, unit.p_min_mw)
+            )
         if unit.min_up_h > 1 or unit.min_down_h > 1:
-            history = _history(period, s, g)
+            history = _history(period, s, g, _reach_h(period)).tolist()
             for t, now in enumerate(range(len(history) - hours, len(history))):
                 if history[now] != history[now - 1]:
                     name, needed_h = (
@@ -211,25 +216,25 @@ def _running_eur(period: Period, s: Schedule) -> float:
 
 
 def _switching_eur(period: Period, s: Schedule) -> float:
-    # For each plant, the row that runs in each hour, or None.
-    running: dict[object, dict[int, int]] = {}
-    now = 0
+    # For each plant, the row that runs in each hour, or -1.
+    running: dict[object, Ints] = {}
+    reach_h = _reach_h(period)
     for g, unit in enumerate(period.units):
-        history = _history(period, s, g)
-        now = len(history)
-        running.setdefault(unit.plant or g, {}).update((t, g) for t, on in enumerate(history) if on)
+        running[unit.plant or g] = np.where(
+            _history(period, s, g, reach_h), g, running.get(unit.plant or g, -1)
+        )
     total = 0.0
     for rows in running.values():
-        for t in range(now - len(s.on), now):
-            old, new = rows.get(t - 1), rows.get(t)
-            if old == new:
+        for t in np.flatnonzero(rows[1:] != rows[:-1]) + 1:
+            if t < len(rows) - len(s.on):
                 continue
-            if old is not None and new is None:
-                total += period.units[old].stop_eur
-            elif old is not None and new is not None:
-                total += max(period.units[new].start_eur - period.units[old].start_eur, 0.0)
-            elif old is None and new is not None:
-                unit = period.units[new]
-                rested = all(t - back not in rows for back in range(1, (unit.cold_after_h or 0) + 2))
-                total += unit.cold_start_eur if rested and unit.cold_start_eur is not None else unit.start_eur
+            old, new = period.units[rows[t - 1]], period.units[rows[t]]
+            if rows[t] < 0:
+                total += old.stop_eur
+            elif rows[t - 1] >= 0:
+                total += max(new.start_eur - old.start_eur, 0.0)
+            elif new.cold_start_eur is not None and rows[t - (new.cold_after_h or 0) - 1 : t].max() < 0:
+                total += new.cold_start_eur
+            else:
+                total += new.start_eur
     return total

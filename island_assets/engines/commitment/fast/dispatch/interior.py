@@ -23,6 +23,8 @@ _INFEASIBLE, _STATIONARY, _COMPLEMENTARY = 2e-9, 1e-8, 1e-10
 # Keeps a step finite along directions that cost nothing.
 _DAMPING = 1e-8
 _TO_THE_EDGE = 0.997
+# Each limit starts at this many typical prices.
+_FIRST_PRICE = 4.0
 
 
 class Problem(NamedTuple):
@@ -163,10 +165,10 @@ def minimise(problem: Problem, envelope: Envelope, price: float) -> tuple[bool, 
     w, limits = np.zeros((17, count)), 0.0
     for j in range(count):
         capped, linear = problem.high[j] < np.inf, problem.linear[j]
-        x = min(0.5 * problem.high[j], price / (price + max(linear, 0.0)))
+        x = min(0.5 * problem.high[j], _FIRST_PRICE * price / (_FIRST_PRICE * price + max(linear, 0.0)))
         w[_X, j], w[_ROOM, j], w[_CAPPED, j] = x, problem.high[j] - x if capped else 1.0, capped
-        w[_LOW, j] = price + max(linear, 0.0)
-        w[_TOP, j] = capped * (price + max(-linear, 0.0))
+        w[_LOW, j] = _FIRST_PRICE * price + max(linear, 0.0)
+        w[_TOP, j] = capped * (_FIRST_PRICE * price + max(-linear, 0.0))
         limits += 1 + capped
     lower, inverse = np.empty(envelope.size), np.empty(height)
     duals, d_duals = np.zeros(height), np.empty(height)

@@ -40,7 +40,11 @@ class Answer:
 
 def _number(where: Flags, first: int) -> tuple[Ints, Ints]:
     """Numbers in the shape of `where`, and the same as a list."""
-    index, numbers = np.full(where.shape, ABSENT), np.arange(first, first + np.count_nonzero(where))
+    numbers = np.arange(first, first + np.count_nonzero(where))
+    if len(numbers) == where.size:
+        return numbers.reshape(where.shape), numbers
+    index = np.empty(where.shape, np.int64)
+    index.fill(ABSENT)
     index[where] = numbers
     return index, numbers
 
@@ -87,7 +91,10 @@ class Program:
         if len(numbers):
             block = np.empty((3, *where.shape))
             block[0], block[1], block[2] = high, linear, quadratic
-            self._blocks.append(block.reshape(3, -1).compress(where.ravel(), axis=1))
+            block = block.reshape(3, -1)
+            self._blocks.append(
+                block if len(numbers) == where.size else block.compress(where.ravel(), axis=1)
+            )
             self._width += len(numbers)
         return index
 

@@ -183,6 +183,8 @@ def _one_way(period: Period, terms: Terms, relaxed: Dispatch) -> Dispatch:
 
 def _powers_mw(period: Period, terms: Terms, sides: Ints) -> tuple[Floats, Floats]:
     """The most charge and discharge by store and hour. Sides on which a store cannot fill are ignored."""
+    if not sides.any():
+        return terms.charge_mw, terms.discharge_mw
     held, discharging = sides & _BITS > 0, sides >> STORES & _BITS > 0
     charge_mw, discharge_mw = (
         terms.charge_mw * ~(held & discharging),

@@ -28,7 +28,7 @@ from island_assets.engines.commitment.fast.hour.offers import (
 from island_assets.engines.commitment.fast.hour.simplex import Tableau
 from island_assets.engines.commitment.fast.literals import plain
 from island_assets.support.arrays import Floats
-from island_assets.support.jit import compiled, kernel
+from island_assets.support.jit import compiled, inlined, kernel
 
 _SAME_PRICE = 1e-7
 # Columns of Markets.solved: the batteries' price and output, and what the rest of the hour cost.
@@ -43,7 +43,7 @@ class Bound(NamedTuple):
     battery_price: float
 
 
-@kernel
+@inlined
 def quick_bound(rules: Rules, hour: Hour, offers: Floats, state: Running, curve: Floats) -> Bound:
     """By merit order alone."""
     least_mw = state.largest_minimum_mw
@@ -70,7 +70,7 @@ def quick_bound(rules: Rules, hour: Hour, offers: Floats, state: Running, curve:
     return Bound(cleared.cost_eur, exact, cleared.price, cleared.battery_mw, cleared.battery_price)
 
 
-@kernel
+@inlined
 def _response(hour: Hour, offers: Floats, price: float) -> tuple[float, float, float]:
     """At a price: the opening cost less the batteries' best profit, and their least and most output."""
     cost_eur, low_mw, high_mw, row = (
@@ -87,6 +87,22 @@ def _response(hour: Hour, offers: Floats, price: float) -> tuple[float, float, f
     return cost_eur, low_mw - SLACK_MW, high_mw + SLACK_MW
 
 
+@inlined
+def _reuse(hour: Hour, offers: Floats, solved: Floats, k: int, strides: tuple[int, int]) -> float:
+    """The cost of market k, if the answer to one a stride before it still holds."""
+    for stride in strides:
+        j = np.uint64(k - stride)
+        if k >= stride:
+            cost_eur, low_mw, high_mw = _response(hour, offers, solved[j, _PRICE])
+            if low_mw <= solved[j, _OUTPUT] <= high_mw:
+                for column in range(3):
+                    solved[k, column] = solved[j, column]
+                return float(cost_eur + solved[j, _REST])
+        if strides[0] == strides[1]:
+            break
+    return np.inf
+
+
 @kernel
 def fill_bounds(
     rules: Rules,
@@ -98,29 +114,27 @@ def fill_bounds(
     curve: Floats,
     tableau: Tableau,
     bounds_eur: Floats,
-    stride: int,
+    strides: tuple[int, int],
 ) -> None:
     """One bound for each market from `first` on. All are of one hour, whose stores keep to `sides`.
 
-    Markets that are `stride` apart differ only in the stores' prices. The batteries are often content to do
-    the same in both, and then the rest of the hour costs the same.
+    Markets that are either stride apart differ only in the stores' prices. The batteries are often content to
+    do the same in both, and then the rest of the hour costs the same.
     """
     built, by_unit, solved = False, state.capped or rules.limits_rocof, markets.solved
     step_mw = opening(markets, first, plain(0)).load_step_mw - state.inertia_mw - rules.storage_inertia_mw
-    step_eur, chain, reuses = rules.shortfall_eur_per_mwh * max(step_mw, 0.0), 0, stride < len(bounds_eur)
+    step_eur, reuses = rules.shortfall_eur_per_mwh * max(step_mw, 0.0), min(strides) < len(bounds_eur)
     for k in range(len(bounds_eur)):
         least_eur, split = np.inf, markets.splits[first + k]
-        if k < stride:
-            solved[chain, _PRICE], solved[chain, _OUTPUT] = 0.0, np.nan
+        solved[k, _PRICE], solved[k, _OUTPUT] = 0.0, np.nan
         for side in range(split + 1):
             if side & ~split or (side ^ sides >> STORES) & sides & split:
                 continue
             hour, offers = opening(markets, first + k, side), markets.offers[side, first + k]
-            if k >= stride:
-                cost_eur, low_mw, high_mw = _response(hour, offers, solved[chain, _PRICE])
-                if low_mw <= solved[chain, _OUTPUT] <= high_mw:
-                    least_eur = min(least_eur, cost_eur + solved[chain, _REST])
-                    continue
+            cost_eur = _reuse(hour, offers, solved, k, strides)
+            if cost_eur < np.inf:
+                least_eur = min(least_eur, cost_eur)
+                continue
             bound = Bound(-np.inf, False, 0.0, np.nan, 0.0)
             if not (built and by_unit):
                 bound = quick_bound(rules, hour, offers, state, curve)
@@ -135,10 +149,9 @@ def fill_bounds(
                 battery_mw = simplex.value_of(tableau, plain(BATTERIES))
                 bound = Bound(cost_eur, True, 0.0, battery_mw, tableau.numbers[simplex.PRICE, BATTERIES])
             if reuses:
-                solved[chain, _PRICE], solved[chain, _OUTPUT] = bound.battery_price, bound.battery_mw
-                solved[chain, _REST] = bound.cost_eur - _response(hour, offers, bound.battery_price)[0]
+                solved[k, _PRICE], solved[k, _OUTPUT] = bound.battery_price, bound.battery_mw
+                solved[k, _REST] = bound.cost_eur - _response(hour, offers, bound.battery_price)[0]
         bounds_eur[k] = least_eur + step_eur
-        chain = chain + 1 if chain + 1 < stride else 0
 
 
 @compiled
@@ -151,6 +164,15 @@ def listed_costs(rules: Rules, markets: Markets, loaded: Loaded) -> Floats:
                 state, running, curve = totals_of(loaded, slot), loaded.running[slot], loaded.curves[slot]
                 bound_eur = cost_eur[t, option : option + 1]
                 fill_bounds(
-                    rules, markets, t, plain(EITHER), state, running, curve, tableau, bound_eur, plain(1)
+                    rules,
+                    markets,
+                    t,
+                    plain(EITHER),
+                    state,
+                    running,
+                    curve,
+                    tableau,
+                    bound_eur,
+                    (plain(1), plain(1)),
                 )
     return cost_eur

@@ -19,7 +19,7 @@ import numpy as np
 from island_assets.engines.commitment.fast.hour.curve import LARGEST, PRICE, TOTAL, Running
 from island_assets.engines.commitment.fast.hour.offers import LOAD_ROW, WIDTH, Hour, Rules
 from island_assets.support.arrays import Floats
-from island_assets.support.jit import kernel
+from island_assets.support.jit import inlined, kernel
 
 _SEARCH_STEPS = 40
 SLACK_MW = 1e-9
@@ -36,7 +36,7 @@ class Cleared(NamedTuple):
     battery_price: float  # the price, less what the up reserve that they use is worth
 
 
-@kernel
+@inlined
 def merit_order(
     rules: Rules,
     hour: Hour,

@@ -22,12 +22,13 @@ from island_assets.engines.commitment.fast.search.price_grid import (
     Grid,
     carry,
     centre_point,
+    dsm_count,
     list_points,
     most_points,
     point_count,
 )
 from island_assets.support.arrays import Floats, Ints
-from island_assets.support.jit import compiled, kernel, vectorised
+from island_assets.support.jit import compiled, inlined, kernel, vectorised
 
 
 class Table(NamedTuple):
@@ -43,7 +44,7 @@ class Table(NamedTuple):
     onward_eur: Floats  # a bound on the hour and all after it, within the shortlist
 
 
-@kernel
+@inlined
 def cell(table: Table, t: int, option: int) -> slice:
     first = table.starts[t] + option * table.points[t]
     return slice(first, first + table.points[t])
@@ -102,12 +103,13 @@ def _fill(
         for store in range(STORES):
             if stride == points[t]:
                 stride //= grid.counts[store, t + 1]
+        strides = stride, dsm_count(grid, t)
         open_markets(terms, this_hour[: points[t]], prices, sides[t, 0] % (1 << STORES), markets)
         for b in range(options[t]):
             slot = loaded.slots[t, b]
             state, running, curve = totals_of(loaded, slot), loaded.running[slot], loaded.curves[slot]
             costs = table.costs_eur[cell(table, t, b)]
-            fill_bounds(rules, markets, plain(0), sides[t, b], state, running, curve, tableau, costs, stride)
+            fill_bounds(rules, markets, plain(0), sides[t, b], state, running, curve, tableau, costs, strides)
         _look_ahead(grid, table, t, later, spare)
     return table
 

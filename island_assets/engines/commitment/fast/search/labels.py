@@ -44,7 +44,7 @@ from island_assets.engines.commitment.fast.shortlist.fronts import (
 )
 from island_assets.engines.commitment.fast.shortlist.shortest_paths import Tables, ahead_at
 from island_assets.support.arrays import Floats, Ints
-from island_assets.support.jit import compiled, kernel
+from island_assets.support.jit import compiled, inlined, kernel
 
 
 class Beam(NamedTuple):
@@ -86,25 +86,28 @@ def _empty_labels(width: int, points: int, timed: int) -> _Labels:
     )
 
 
-@kernel
+@inlined
 def _highest_sum(first: Floats, second: Floats) -> float:
-    highest = -np.inf
-    for k in range(len(second)):
-        highest = max(highest, first[k] + second[k])
-    return highest
+    # Two maxima at once are quicker than one.
+    last = len(second) - 1
+    low = high = -np.inf
+    for k in range(last // 2 + 1):
+        q = np.uint64(last - k)
+        low, high = max(low, first[k] + second[k]), max(high, first[q] + second[q])
+    return max(low, high)
 
 
-@kernel
+@inlined
 def _covered(label: Floats, step_eur: float, other: Floats, slack_eur: Floats, points: int) -> bool:
     # The ends of the grid differ most, so they come first.
     for k in range((points + 1) // 2):
-        for q in (k, points - 1 - k):
+        for q in (np.uint64(k), np.uint64(points - 1 - k)):
             if label[q] + step_eur + slack_eur[q] < other[q]:
                 return False
     return True
 
 
-@kernel
+@inlined
 def _merge(
     label: Floats, step_eur: float, kept: _Labels, count: int, rivals: Ints, slack_eur: Floats, proves: bool
 ) -> bool:
@@ -122,7 +125,7 @@ def _merge(
     return False
 
 
-@kernel
+@inlined
 def _hold(kept: _Labels, count: int, label: Floats, step_eur: float, points: int) -> None:
     row = kept.values_eur[count]
     for k in range(points):
