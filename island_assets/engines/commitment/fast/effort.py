@@ -34,7 +34,7 @@ class Effort:
     levels: tuple[Level, ...]
     usual_rounds: int = 4
     most_rounds: int = 20  # for tight targets, and for gaps that are still wide
-    wide_gap: float = 0.002  # never close enough
+    wide_gap: float = 0.002  # a wider gap is never close enough
     climbs: int = 1  # at most, for each level
     most_stalls: int = 3  # in a row
 

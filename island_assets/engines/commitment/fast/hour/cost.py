@@ -154,6 +154,23 @@ def fill_bounds(
         bounds_eur[k] = least_eur + step_eur
 
 
+@kernel
+def bound_in(
+    rules: Rules,
+    markets: Markets,
+    t: int,
+    state: Running,
+    running: Floats,
+    curve: Floats,
+    tableau: Tableau,
+    bound_eur: Floats,
+) -> None:
+    """Fill a single bound, for market t."""
+    fill_bounds(
+        rules, markets, t, plain(EITHER), state, running, curve, tableau, bound_eur, (plain(1), plain(1))
+    )
+
+
 @compiled
 def listed_costs(rules: Rules, markets: Markets, loaded: Loaded) -> Floats:
     """The cost of each listed state, in its hour's market."""
@@ -162,17 +179,5 @@ def listed_costs(rules: Rules, markets: Markets, loaded: Loaded) -> Floats:
         for option, slot in enumerate(loaded.slots[t]):
             if slot >= 0:
                 state, running, curve = totals_of(loaded, slot), loaded.running[slot], loaded.curves[slot]
-                bound_eur = cost_eur[t, option : option + 1]
-                fill_bounds(
-                    rules,
-                    markets,
-                    t,
-                    plain(EITHER),
-                    state,
-                    running,
-                    curve,
-                    tableau,
-                    bound_eur,
-                    (plain(1), plain(1)),
-                )
+                bound_in(rules, markets, t, state, running, curve, tableau, cost_eur[t, option : option + 1])
     return cost_eur

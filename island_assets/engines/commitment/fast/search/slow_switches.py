@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from island_assets.engines.commitment.fast.hour.cost import fill_bounds, quick_bound
+from island_assets.engines.commitment.fast.hour.cost import bound_in, quick_bound
 from island_assets.engines.commitment.fast.hour.curve import P_MAX, Running, empty_curve, load_state
-from island_assets.engines.commitment.fast.hour.offers import EITHER, Markets, Rules, opening
+from island_assets.engines.commitment.fast.hour.offers import Markets, Rules, opening
 from island_assets.engines.commitment.fast.hour.simplex import empty_tableau
 from island_assets.engines.commitment.fast.literals import plain
 from island_assets.support.arrays import Flags, Floats, Ints
@@ -30,7 +30,7 @@ def slow_switches_eur(
                 continue
             runs = on[states[t, here]]
             whole = load_state(units, runs, running, curve)
-            fill_bounds(rules, markets, t, plain(EITHER), whole, running, curve, tableau, whole_eur, plain(1))
+            bound_in(rules, markets, t, whole, running, curve, tableau, whole_eur)
             for stops in range(t == 0, 2 - (t + 1 == hours)):
                 for there, neighbour in enumerate(states[t + 2 * stops - 1]):
                     # A bit for each slow unit that switches. Any beyond the last bit are taken to be quick.

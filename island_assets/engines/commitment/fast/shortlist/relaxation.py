@@ -109,13 +109,12 @@ class Relaxer:
             bound_eur = cost_to_go(lattice, tables)
             states, regrets_eur = shortlist(lattice, tables, length, margins.state_eur)
             rise_eur = self._tighten(markets, _without(states, tight))
+            settled_eur = margins.settled_eur if done * len(lattice.on) < _CHEAP_WORK else margins.state_eur
             if regrets_eur[~tables.is_open].min(initial=np.inf) <= 0:
-                self._open(
-                    terms, markets, tables, (regrets_eur <= margins.state_eur) | (done >= _MOST_OPENINGS)
-                )
-            elif rise_eur <= (
-                margins.settled_eur if done * len(lattice.on) < _CHEAP_WORK else margins.state_eur
-            ):
+                # The best path gains by passing through a block at its floor.
+                wanted = (regrets_eur <= margins.state_eur) | (done >= _MOST_OPENINGS)
+                self._open(terms, markets, tables, wanted)
+            elif rise_eur <= settled_eur:
                 break
             tight = np.hstack((tight, states))
         return Relaxation(tables, states, bound_eur)
