@@ -7,6 +7,7 @@ checkout.
 
 import io
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Callable
@@ -128,10 +129,17 @@ def main(root: Path, wanted: list[str]) -> None:
     def run(study: str, data: Path) -> None:
         run_studies(data, data.parent / "out", [study], [], [], None)
 
+    def flat(**sizes: int) -> Path:
+        """Every week ties with every other."""
+        path = (data := folder("", **sizes)) / "islands/isle/timeseries.csv"
+        path.write_text(re.sub("Z,.*", "Z,2,0.4,0.2", path.read_text()))
+        return data
+
     if not wanted:
         nothing_to_do(root)
         for method in ("seasonal", "minimax", "anchored"):
             compare(f"loading, and {method} weeks", "hours", partial(folder, ""), partial(weeks, method))
+            compare("  the same on a flat series", "hours", flat, partial(weeks, method))
     for study, _, what in (name.partition(":") for name in wanted):
         compare(study, what or "hours", partial(folder, study), partial(run, study))
 
