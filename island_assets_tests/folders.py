@@ -129,15 +129,18 @@ def without_painting(patch):
 
 
 def with_quick_history(patch):
-    """Dagster's SQL is compiled once for each file, and not for each statement."""
+    """Dagster's SQL is compiled once for each file, and its history is not made to outlast a power cut."""
     from dagster._core.storage.event_log.sqlite import sqlite_event_log
     from dagster._core.storage.runs.sqlite import sqlite_run_storage
+    from sqlalchemy import event
 
     create_engine = sqlite_event_log.create_engine
 
     @lru_cache(maxsize=8)
     def engine(url, poolclass):
-        return create_engine(url, poolclass=poolclass, connect_args={"timeout": 60})
+        made = create_engine(url, poolclass=poolclass, connect_args={"timeout": 60})
+        event.listen(made, "connect", lambda connection, _: connection.execute("PRAGMA synchronous = OFF"))
+        return made
 
     for module in (sqlite_event_log, sqlite_run_storage):
         patch.setattr(module, "create_engine", lambda url, poolclass, **_: engine(url, poolclass))
