@@ -12,7 +12,7 @@ import pytest
 from dagster import DagsterExecutionInterruptedError
 
 from island_assets.cli.run import run_studies
-from island_assets.defs import dependence, resources, survey
+from island_assets.defs import dependence, publishing, resources, survey
 from island_assets.inputs import freshness
 from island_assets.report import report_path
 from island_assets.studies.storage_cost import sweep
@@ -137,6 +137,19 @@ def test_tables_do_not_count_until_their_blocking_check_has_passed(cli, tmp_path
         assert cli(*run).code == 130
     assert status() == ("stale", "its last run has not finished")
     assert cli(*run).code == 0 and status() == ("current", "")
+
+
+def test_the_next_run_first_marks_a_report_that_a_kill_left_behind_the_database(folders, monkeypatch):
+    data, out = folders
+    without_painting(monkeypatch)
+    units = data / "islands/isle/units.csv"
+    before = units.read_text()
+    units.write_text(before.replace(",160,", ",165,"))
+    publishing.publish_database(data, out)
+    assert "the fleet changed" not in report_text(out).lower()
+    publishing.flag_outdated(data, out)
+    assert "the fleet changed" in report_text(out).lower()
+    units.write_text(before)
 
 
 def test_an_upgrade(cli, run, folders, monkeypatch):
