@@ -1,5 +1,7 @@
 """A cost that no plan can beat, and the lines to build: branch and bound over a merged model."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -10,6 +12,7 @@ from island_assets.engines.planning.interior import solve_relaxed
 from island_assets.engines.planning.model.whole import Model
 from island_assets.engines.planning.program import Program
 from island_assets.support.arrays import Flags, Floats
+from island_assets.support.errors import SolveError
 
 _WHOLE = 1e-4
 
@@ -20,18 +23,39 @@ class Branch:
 
     decided: dict[int, bool]
     bound_eur: float
+    parent: "Branch | None" = None
+
+    def raised(self, bound_eur: float) -> "Branch":
+        return replace(self, bound_eur=max(self.bound_eur, bound_eur))
 
 
 def within(model: Model, branch: Branch) -> Program:
-    low, high = model.program.low.copy(), model.program.high.copy()
-    columns = model.investments.built[list(branch.decided), 0]
+    """A line that is not built leaves the program, which is solved far sooner where that parts two grids."""
+    program, built = model.program, model.investments.built[:, 0]
+    low, high, columns = program.low.copy(), program.high.copy(), built[list(branch.decided)]
     low[columns] = high[columns] = list(branch.decided.values())
-    return replace(model.program, low=low, high=high)
+    absent = [line for line, is_built in branch.decided.items() if not is_built]
+    flows = model.flow_mw.columns[np.isin(model.flow_mw.items, absent)]
+    low[flows] = high[flows] = 0.0
+    with_flow, with_angle = (
+        program.rows_with(np.isin(np.arange(len(low)), own)) for own in (flows, model.angle_rad.columns)
+    )
+    return replace(program.without_rows(np.intersect1d(with_flow, with_angle)), low=low, high=high)
 
 
 def _solved(model: Model, branch: Branch) -> tuple[Branch, Floats | None, float]:
     answer = solve_relaxed(within(model, branch))
-    return Branch(branch.decided, max(branch.bound_eur, answer.bound_eur)), answer.x, answer.cost_eur
+    return branch.raised(answer.bound_eur), answer.x, answer.cost_eur
+
+
+def sharpened(model: Model, branches: list[Branch], enough_eur: float) -> list[Branch]:
+    """A search leaves some branches with their parent's bound. Their own may spare a finer model the work."""
+    return [
+        _solved(model, branch)[0]
+        if branch.parent and branch.parent.bound_eur == branch.bound_eur < enough_eur
+        else branch
+        for branch in branches
+    ]
 
 
 def choose_lines(
@@ -39,11 +63,12 @@ def choose_lines(
 ) -> tuple[list[Branch], Floats | None]:
     """Tighter branches, which still cover every plan; and the best solution with whole lines, if any.
 
-    A branch is left once its bound is enough, or within the gap of that solution. From the time `settle_s`,
-    the search settles for any solution.
+    A branch is left once its bound is enough, or within the gap of that solution; a gap below zero looks
+    beyond it. From the time `settle_s`, the search settles for any solution.
     """
     columns, waiting, left = model.investments.built[:, 0], list(branches), []
     best: Floats | None = None
+    best_eur = np.inf
     while waiting and (best is None or now_s() < settle_s):
         waiting.sort(key=lambda branch: -branch.bound_eur)
         branch = waiting.pop()
@@ -55,31 +80,40 @@ def choose_lines(
                     break
                 doubt = np.minimum(x[columns], 1 - x[columns])
                 if not (doubt > _WHOLE).any():
-                    best, enough_eur = x, min(enough_eur, cost_eur * (1 - gap))
+                    if cost_eur < best_eur:
+                        best, best_eur, enough_eur = x, cost_eur, min(enough_eur, cost_eur * (1 - gap))
                     break
                 line = int(np.argmax((doubt > _WHOLE) * (1 + doubt * model.program.cost[columns])))
                 nearer = bool(x[columns[line]] > 0.5)
-                waiting.append(Branch(branch.decided | {line: not nearer}, branch.bound_eur))
-                branch = Branch(branch.decided | {line: nearer}, branch.bound_eur)
+                waiting.append(Branch(branch.decided | {line: not nearer}, branch.bound_eur, branch))
+                branch = Branch(branch.decided | {line: nearer}, branch.bound_eur, branch)
         left.append(branch)
     return left + waiting, best
 
 
 def line_bounds_eur(
-    model: Model, branches: list[Branch], built: Flags, cost_eur: float, deadline_s: float
+    outlines: Sequence[tuple[Model, float]],
+    branches: list[Branch],
+    built: Flags,
+    cost_eur: float,
+    deadline_s: float,
 ) -> Floats:
     """By line: a bound on the plans without it, and on those with it.
 
-    The model is solved again with the choice that the plan did not make, unless the branches rule it out.
+    The outlines are ever finer models, each with the bound that it gave. They are solved again with the choice
+    that the plan did not make, until that is ruled out or a finer one has no hope of doing so.
     """
-    lines = model.problem.system.lines
+    lines = outlines[0][0].problem.system.lines
     bounds_eur = np.zeros((len(lines), 2))
     for line, side in product(range(len(lines)), (False, True)):
         open_to_it = (branch.bound_eur for branch in branches if branch.decided.get(line, side) == side)
         bounds_eur[line, int(side)] = min(open_to_it)
-    with until(deadline_s):
+    with until(deadline_s), suppress(SolveError):
         for line in np.flatnonzero([line.status == "candidate" for line in lines]).tolist():
-            other = not built[line]
-            if (known_eur := bounds_eur[line, int(other)]) < cost_eur * (1 + _WHOLE):
-                bounds_eur[line, int(other)] = _solved(model, Branch({line: other}, known_eur))[0].bound_eur
+            other, loss_eur = int(not built[line]), np.inf
+            for model, base_eur in outlines:
+                if bounds_eur[line, other] < cost_eur * (1 + _WHOLE) and base_eur + loss_eur > cost_eur:
+                    bound_eur = _solved(model, Branch({line: bool(other)}, 0.0))[0].bound_eur
+                    bounds_eur[line, other] = max(bounds_eur[line, other], bound_eur)
+                    loss_eur = bound_eur - base_eur
     return bounds_eur

@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from island_assets.engines.planning.coarsening import coarse_timeline
+from island_assets.engines.planning.highs import solve_whole
 from island_assets.engines.planning.interior import solve_relaxed
-from island_assets.engines.planning.limits import at_least, unit_by_unit, with_lines, without_specks
+from island_assets.engines.planning.limits import at_least, unit_by_unit, unit_sizes, without_specks
 from island_assets.engines.planning.linear import ABSENT
 from island_assets.engines.planning.model.whole import Model, build_model
 from island_assets.engines.planning.problem import Design, Problem, column
 from island_assets.engines.planning.rounding import Parts, round_commitments
 from island_assets.engines.planning.windows import repaired
-from island_assets.support.arrays import Flags, Floats, Ints
+from island_assets.support.arrays import Floats, Ints
 from island_assets.support.errors import SolveError
+from island_assets.support.hours import WEEK_H
 
 IMPOSSIBLE = "no plan can meet the reserve rules and the minimum outputs, and charge the EVs"
 
@@ -30,6 +32,8 @@ _GLANCE = Grain(2, 8)
 _STEPS_FOR_A_PEAK = 3
 # A design is made again if its renewables move the peaks.
 _PASSES = 2
+# Where a search for sizes ends. The nodes keep results repeatable; the time is for one that stalls.
+_SEARCH_GAP, _MOST_NODES, _MOST_S = 0.004, 50, 60.0
 
 
 class Designer:
@@ -37,7 +41,7 @@ class Designer:
         self._problem = problem
         self._net_load_mw: Floats = problem.weeks.demand_mw
         self._peaks: Ints = np.unique(self._net_load_mw.argmax(axis=1))
-        self.note_peaks(self._sizes(problem, _GLANCE))
+        self.note_peaks(self._relaxed(_GLANCE)[0])
 
     def model(self, problem: Problem, grain: Grain, elastic: bool = True) -> Model:
         weeks = problem.weeks
@@ -60,27 +64,40 @@ class Designer:
         np.subtract.at(self._net_load_mw, problem.island_of_node[problem.nodes_of(rows)], weather_mw)
         return self.keep_apart(self._net_load_mw.argmax(axis=1))
 
-    def _sizes(self, problem: Problem, grain: Grain) -> Design:
+    def _relaxed(self, grain: Grain) -> tuple[Design, float]:
         """With fractions of commitments, and of any lines that are still open."""
-        model = self.model(problem, grain)
-        if (x := solve_relaxed(model.program).x) is None:
+        model = self.model(self._problem, grain)
+        if (answer := solve_relaxed(model.program)).x is None:
             raise SolveError(IMPOSSIBLE)
-        return model.design(x)
+        return model.design(answer.x), answer.cost_eur
 
-    def design(self, built: Flags, grain: Grain, thermal_grain: Grain) -> Design:
-        """Sizes everything, then each thermal unit again with whole commitments."""
-        decided = with_lines(self._problem, built)
+    def sizes(self, grain: Grain) -> tuple[Design, float]:
+        """Unit by unit, with fractions of commitments; and what they would cost so."""
         for _ in range(_PASSES):
-            sizes = self._sizes(decided, grain)
-            if not self.note_peaks(sizes):
+            sizes, cost_eur = self._relaxed(grain)
+            if not self.note_peaks(sizes) or grain.steps == WEEK_H:
                 break
-        units, problem = column(decided.system.generators, "units").astype(int).ravel(), unit_by_unit(decided)
-        sizes = replace(sizes, generator_mw=np.repeat(sizes.generator_mw / units, units))
-        sized = at_least(problem, without_specks(problem, sizes), and_no_more=True).system
+        return without_specks(unit_by_unit(self._problem), unit_sizes(self._problem, sizes)), cost_eur
+
+    def _thermal_model(self, sizes: Design, grain: Grain) -> Model:
+        """In which only the thermal units are still to be sized."""
+        problem = unit_by_unit(self._problem)
+        sized = at_least(problem, sizes, and_no_more=True).system
         pairs = zip(problem.system.generators, sized.generators, strict=True)
         generators = tuple(free if free.is_thermal else fixed for free, fixed in pairs)
-        model = self.model(replace(problem, system=replace(sized, generators=generators)), thermal_grain)
+        return self.model(replace(problem, system=replace(sized, generators=generators)), grain)
+
+    def by_rounding(self, sizes: Design, grain: Grain) -> Design:
+        """Sizes each thermal unit again, with whole commitments."""
+        model = self._thermal_model(sizes, grain)
         parts, on = Parts(model.program), model.on[model.on != ABSENT]
         # What a poor rounding made it build is not needed once that is repaired.
         parts.fix(on, repaired(model, round_commitments(model, parts))[on].round())
         return model.design(parts.x)
+
+    def by_search(self, sizes: Design, grain: Grain) -> Design | None:
+        """The same by branch and bound, which is slow with more than a few units or steps."""
+        model = self._thermal_model(sizes, grain)
+        gap_eur = _SEARCH_GAP * solve_relaxed(model.program).cost_eur
+        x = solve_whole(model.program, gap_eur, time_limit_s=_MOST_S, most_nodes=_MOST_NODES, lean=True).x
+        return None if x is None else model.design(x)

@@ -8,6 +8,7 @@ import numpy as np
 from island_assets.engines.planning.clock import OutOfTimeError, time_left_s
 from island_assets.engines.planning.program import Program
 from island_assets.support.arrays import Floats, Ints
+from island_assets.support.errors import SolveError
 from island_assets.support.highs import run_highs
 
 # Costs are passed in thousands of euros, which suits the solver's tolerances.
@@ -20,6 +21,17 @@ _QUICK = {
         for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
     },
 }
+# Small programs are solved sooner by many cheap nodes than by cuts and trial branches.
+_LEAN = {
+    "mip_pscost_minreliable": 1,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 2,
+}
+_DEVEX = 1
+_Status = highspy.HighsModelStatus
+# The ends of a search after which its bound holds.
+_SOUND = _Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit
 
 
 @dataclass(frozen=True)
@@ -36,7 +48,7 @@ def _loaded(program: Program, whole: bool, **options: float | str) -> highspy.Hi
     highs, matrix = highspy.Highs(), program.matrix
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
-    highs.passModel(
+    status = highs.passModel(
         matrix.shape[1],
         matrix.shape[0],
         matrix.nnz,
@@ -53,6 +65,8 @@ def _loaded(program: Program, whole: bool, **options: float | str) -> highspy.Hi
         matrix.data,
         (program.is_whole & whole).astype(np.int32),
     )
+    if status == highspy.HighsStatus.kError:
+        raise SolveError("HiGHS refused the model: is a cost, price or size out of all proportion?")
     return highs
 
 
@@ -60,26 +74,31 @@ class Relaxed:
     """A program without integrality, which is solved again from its last basis when bounds change."""
 
     def __init__(self, program: Program) -> None:
-        self._highs = _loaded(program, whole=False)
+        self._highs = _loaded(program, whole=False, simplex_dual_edge_weight_strategy=_DEVEX)
 
     def bound(self, columns: Ints, low: Floats, high: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), low, high)
+
+    def price(self, cost: Floats) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost * _EUR)
 
     def _run(self) -> None:
         # HiGHS counts the time of all its runs together.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + time_left_s())
         run_highs(self._highs)
-        if self._highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+        if self._highs.getModelStatus() == _Status.kTimeLimit:
             raise OutOfTimeError
 
     def solve(self) -> Answer:
-        highs, known = self._highs, (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+        highs, known = self._highs, (_Status.kOptimal, _Status.kInfeasible)
         self._run()
         if highs.getModelStatus() not in known:
             highs.clearSolver()
             self._run()
-        if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
-            return Answer(None, np.inf, np.inf if status in known else -np.inf)
+        if (status := highs.getModelStatus()) not in known:
+            raise SolveError(f"HiGHS failed, with the status '{highs.modelStatusToString(status)}'")
+        if status == _Status.kInfeasible:
+            return Answer(None, np.inf, np.inf)
         cost_eur = highs.getObjectiveValue() / _EUR
         found = highs.getSolution()
         return Answer(np.array(found.col_value), cost_eur, cost_eur, np.array(found.row_dual) / _EUR)
@@ -92,6 +111,7 @@ def solve_whole(
     time_limit_s: float = np.inf,
     most_nodes: int = 10**9,
     quick: bool = False,
+    lean: bool = False,
 ) -> Answer:
     """A quick search does without the heuristics that solve smaller programs of their own."""
     limits = {
@@ -107,15 +127,18 @@ def solve_whole(
         mip_feasibility_tolerance=1e-8,
         **limits,
         **(_QUICK if quick else {}),
+        **(_LEAN if lean or quick else {}),
     )
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     run_highs(highs)
     info, status = highs.getInfo(), highs.getModelStatus()
-    if status == highspy.HighsModelStatus.kInfeasible:
+    if status == _Status.kInfeasible:
         return Answer(None, np.inf, np.inf)
+    if status not in _SOUND:
+        return Answer(None, np.inf, -np.inf)
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     cost_eur = info.objective_function_value / _EUR if found else np.inf
-    solved_eur = cost_eur if status == highspy.HighsModelStatus.kOptimal else -np.inf
+    solved_eur = cost_eur if status == _Status.kOptimal else -np.inf
     bound_eur = info.mip_dual_bound / _EUR if program.is_whole.any() else solved_eur
     return Answer(np.array(highs.getSolution().col_value) if found else None, cost_eur, bound_eur)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from island_assets.engines.planning.problem import Design, Problem, column
-from island_assets.support.arrays import Flags, Floats
+from island_assets.model.archipelago import Generator
+from island_assets.support.arrays import Floats
 
 _SPECK = 1e-4
 
@@ -25,13 +26,14 @@ def unit_by_unit(problem: Problem, only_thermal: bool = False) -> Problem:
     return replace(problem, system=replace(problem.system, generators=generators))
 
 
-def with_lines(problem: Problem, built: Flags) -> Problem:
-    """These lines exist, and still count in the cost; the others are gone."""
-    lines = tuple(
-        line.model_copy(update={"status": "existing"})
-        for line in np.array(problem.system.lines, dtype=object)[built]
-    )
-    return replace(problem, system=replace(problem.system, lines=lines))
+def unit_sizes(problem: Problem, design: Design) -> Design:
+    """The design for the problem unit by unit."""
+    units = column(problem.system.generators, "units").astype(int).ravel()
+    return replace(design, generator_mw=np.repeat(design.generator_mw / units, units))
+
+
+def thermal_units(problem: Problem) -> list[Generator]:
+    return [row for row in problem.system.generators if row.is_thermal for _ in range(row.units)]
 
 
 def at_least(problem: Problem, design: Design, and_no_more: bool = False) -> Problem:

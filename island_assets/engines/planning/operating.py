@@ -13,14 +13,17 @@ from island_assets.engines.planning.linear import ABSENT, Linear
 from island_assets.engines.planning.model.whole import Model, build_model
 from island_assets.engines.planning.problem import Design, Operation, Plan, Problem, Resources
 from island_assets.engines.planning.program import INVESTMENT
-from island_assets.engines.planning.rounding import NOISE_MW, Parts, harm_mw, round_commitments
+from island_assets.engines.planning.rounding import NOISE_MW, Parts, dispatched, harm_mw, round_commitments
 from island_assets.engines.planning.timeline import Timeline, hourly
 from island_assets.engines.planning.windows import repaired, within_the_rules
 from island_assets.support.arrays import Flags, Floats, Ints
 from island_assets.support.errors import SolveError
+from island_assets.support.hours import DAY_H
 
 # In MW or MWh. An interior-point method may leave a size just short, so it gets well over HiGHS's tolerance.
 _MARGIN = 1e-5
+# The share of its cost that a week may lose when its cars are no longer pooled, before more is tried.
+_SHARING_LOSS = 0.003
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,23 @@ class Week:
             held[part.columns] = True
         parts = program.parts(~held)
         free = np.isin(parts, parts[model.ev_level_mwh.columns])
-        if (shared := solve_relaxed(program.restricted(free, x)).x) is None:
+        # It is far quicker if cars do only what the pool did, and after the first day that mostly serves.
+        unused = np.zeros(len(x), dtype=bool)
+        for name in ("output_mw", "down_mw"):
+            own, pooled_mw = (
+                getattr(model.ports, name),
+                getattr(self.model.ports, name).at(self.x).sum(axis=0),
+            )
+            unused[own.columns[(pooled_mw[own.steps] < NOISE_MW) & (own.steps >= DAY_H)]] = True
+        relaxed, columns = Relaxed(program.restricted(free, x)), np.flatnonzero(unused[free])
+        for most_mw in (0.0, np.inf):
+            relaxed.bound(columns, np.zeros(len(columns)), np.full(len(columns), most_mw))
+            if (shared := relaxed.solve().x) is not None:
+                x[free] = shared
+                if program.cost_eur(x) <= (1 + _SHARING_LOSS) * self.model.program.cost_eur(self.x):
+                    break
+        if shared is None:
             raise SolveError("the EV fleets cannot be charged")
-        x[free] = shared
         return Week(model, repaired(model, x))
 
     def free_to_grow(self, problem: Problem, timeline: Timeline) -> "Week":
@@ -58,10 +75,17 @@ class Week:
         return Week(model, within_the_rules(model, repaired(model, model.taken_from(self.model, self.x))))
 
 
-def _operate_week(problem: Problem, design: Design, timeline: Timeline) -> tuple[Week, Ints]:
+def _operate_week(
+    problem: Problem, design: Design, timeline: Timeline, on: Flags | None
+) -> tuple[Week, Ints]:
     """Also returns, for each island that the design could not serve, its worst hour."""
     model = build_model(at_least(problem, design, and_no_more=True), timeline, pooled=True, elastic=True)
-    week = Week(model, repaired(model, round_commitments(model, Parts(model.program))))
+    x = (
+        round_commitments(model, Parts(model.program))
+        if on is None
+        else dispatched(model, on[:, timeline.last_hour])
+    )
+    week = Week(model, repaired(model, x))
     if problem.system.fleets:
         week = week.fleet_by_fleet(timeline)
     harmed_mw = harm_mw(week.model, week.x)
@@ -69,15 +93,15 @@ def _operate_week(problem: Problem, design: Design, timeline: Timeline) -> tuple
     return week.free_to_grow(problem, timeline) if len(worst) else week, worst
 
 
-def operate(problem: Problem, design: Design) -> tuple[list[Week], Ints]:
+def operate(problem: Problem, design: Design, on: Flags | None = None) -> tuple[list[Week], Ints]:
     """The weeks and the hours that made the design grow.
 
-    The problem is unit by unit, with its lines decided.
+    The problem is unit by unit, with its lines decided. Commitments are found unless they are given.
     """
     weeks, done, critical = problem.weeks, {}, []
     # The weeks that are likeliest to need more come first, so that the others can use it.
     for number in dict.fromkeys(weeks.week[np.argsort(-weeks.demand_mw.sum(axis=0))].tolist()):
-        week, worst = _operate_week(problem, design, hourly(weeks, number))
+        week, worst = _operate_week(problem, design, hourly(weeks, number), on)
         done[number], design = week, week.model.design(week.x)
         critical.append(worst)
     return [done[number] for number in sorted(done)], np.concatenate(critical)

@@ -51,6 +51,20 @@ class Program:
         )
         return replace(self, low=low, high=high)
 
+    def with_rows(self, matrix: sparse.csr_array, at_most: Floats) -> "Program":
+        return replace(
+            self,
+            matrix=sparse.vstack((self.matrix, matrix), format="csr"),
+            row_low=np.append(self.row_low, np.full(len(at_most), -np.inf)),
+            row_high=np.append(self.row_high, at_most),
+        )
+
+    def without_rows(self, rows: Ints) -> "Program":
+        kept = np.setdiff1d(np.arange(len(self.row_low)), rows)
+        return replace(
+            self, matrix=self.matrix[kept], row_low=self.row_low[kept], row_high=self.row_high[kept]
+        )
+
     def rows_with(self, columns: Flags) -> Ints:
         return np.flatnonzero(np.diff(self.matrix[:, np.flatnonzero(columns)].indptr))
 

@@ -1,5 +1,7 @@
 """Whole commitments from fractions: fix one unit of each island at a time, and solve again."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from island_assets.engines.planning.highs import Relaxed
@@ -97,4 +99,12 @@ def round_commitments(model: Model, parts: Parts) -> Floats:
             flipped &= harm_mw(model, parts.x)[islands[units]] < rounded_mw
             parts.fix(columns.ravel(), (on ^ flipped).ravel().astype(float))
     _settle_modes(model, parts)
+    return parts.x
+
+
+def dispatched(model: Model, on: Flags) -> Floats:
+    """With these commitments, by generator and step."""
+    low, high, exists = model.program.low.copy(), model.program.high.copy(), model.on != ABSENT
+    low[model.on[exists]] = high[model.on[exists]] = on[exists]
+    _settle_modes(model, parts := Parts(replace(model.program, low=low, high=high)))
     return parts.x

@@ -1,33 +1,37 @@
-"""The planner's loop: bound and choose lines, design, operate, and look closer while the gap is open."""
+"""The planner's loop: bound and choose lines, plan each grid, and look closer while the gap is open."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 
-from island_assets.engines.planning.audit import audit_plan
-from island_assets.engines.planning.bound import Branch, choose_lines, line_bounds_eur, within
+from island_assets.engines.planning.bound import Branch, choose_lines, line_bounds_eur, sharpened, within
 from island_assets.engines.planning.clock import now_s, until
-from island_assets.engines.planning.days import bound_by_days
+from island_assets.engines.planning.days import whole_numbers
 from island_assets.engines.planning.designing import IMPOSSIBLE, Designer, Grain
+from island_assets.engines.planning.grids import grids, joined_plan
 from island_assets.engines.planning.highs import solve_whole
-from island_assets.engines.planning.limits import unit_by_unit, with_lines
-from island_assets.engines.planning.model.whole import build_model
-from island_assets.engines.planning.operating import Week, operate, plan_of, resized
-from island_assets.engines.planning.problem import Design, Plan, Problem, Solution, column
+from island_assets.engines.planning.limits import thermal_units, unit_by_unit
+from island_assets.engines.planning.merit import in_merit_order
+from island_assets.engines.planning.model.whole import Model, build_model
+from island_assets.engines.planning.problem import Plan, Problem, Solution
+from island_assets.engines.planning.regions import DaysBound
+from island_assets.engines.planning.search import LINEAR_UNIT_HOURS, Search
 from island_assets.engines.planning.timeline import hourly
-from island_assets.engines.planning.windows import polished
 from island_assets.support.arrays import Flags
 from island_assets.support.errors import SolveError
-from island_assets.support.hours import DAY_H, WEEK_H
+from island_assets.support.hours import WEEK_H
 
-# The grains of the bound: the first, the second, and the second where the model is very large.
-_ROUGH, _FINE, _MIDDLING = Grain(8, 32), Grain(None, 84), Grain(None, 36)
-# The grain of each design, and that of its thermal units' whole commitments.
-_FIRST, _SECOND = (Grain(None, 30), Grain(8, 64)), (Grain(None, 56), Grain(14, 140))
-_HOURLY = Grain(None, WEEK_H), _FIRST[1]
+# The grains of the bound.
+_ROUGH, _MIDDLING, _FINE, _HOURLY = Grain(8, 32), Grain(None, 36), Grain(None, 84), Grain(None, WEEK_H)
 # The shares of the target gap that may be left in choosing lines, and in solving the model whole.
 _LINES_GAP, _WHOLE_GAP = 0.05, 0.9
-# The most hours times thermal units for which it pays to solve it all whole, to solve each day whole, and to
-# solve all the hours as one linear program.
-_WHOLE_UNIT_HOURS, _DAILY_UNIT_HOURS, _LINEAR_UNIT_HOURS = 4000, 30_000, 150_000
+# Choices of lines a little dearer than the best are solved too, or a finer model would have to.
+_LOOK_BEYOND = -0.25
+# The most hours times thermal units for which it pays to solve it all whole, and to solve each day whole.
+_WHOLE_UNIT_HOURS, _DAILY_UNIT_HOURS = 4000, 30_000
+# A grid is left alone if it could gain less than this share of the target gap.
+_WORTH_A_TRY = 0.03
 _ROUNDING = 1e-7
 
 
@@ -35,16 +39,17 @@ class _Planner:
     """The best plan and bound so far, and the stages that improve them."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.units = problem, unit_by_unit(problem)
-        self.unit_hours = column(self.units.system.generators, "is_thermal").sum() * len(problem.weeks.week)
+        self.problem = problem
+        self.unit_hours = len(thermal_units(problem)) * len(problem.weeks.week)
         self.deadline_s = now_s() + problem.settings.time_limit_s
         self.designer = Designer(problem)
         self.branches = [Branch({}, 0.0)]
-        self.outlined: Design | None = None  # the latest bound's design, if it may beat the plan
-        self.weeks: list[Week] = []  # of the plan
+        self.outlines: list[tuple[Model, float]] = []  # each model of the bound, and the bound that it gave
+        self.searches: dict[object, Search] = {}
+        self.days: list[DaysBound] = []  # for each branch
+        self.built: Flags | None = None  # the lines of the plan; until there is one, the last that were tried
         self.plan: Plan | None = None
         self.cost_eur, self.bound_eur = np.inf, 0.0
-        self.bound_model = self.designer.model(problem, _ROUGH, elastic=False)
 
     @property
     def enough_eur(self) -> float:
@@ -55,89 +60,91 @@ class _Planner:
     def is_done(self) -> bool:
         return self.plan is not None and (self.bound_eur >= self.enough_eur or now_s() >= self.deadline_s)
 
-    def consider(self, weeks: list[Week], built: Flags) -> None:
-        plan, cost_eur = plan_of(weeks, built)
-        is_better = cost_eur < self.cost_eur and not any(week.is_breached for week in weeks)
-        # Each week may have grown within a budget that they break together.
-        if is_better and not audit_plan(self.units, plan):
-            self.plan, self.cost_eur, self.weeks = plan, cost_eur, weeks
+    def consider(self, built: Flags) -> list[Search]:
+        """Plans the grids that these lines make, unless other lines made them before."""
+        parts = grids(self.problem, built)
+        for grid in parts:
+            if grid.key not in self.searches:
+                self.searches[grid.key] = Search(grid.problem)
+        searches = [self.searches[grid.key] for grid in parts]
+        if (cost_eur := sum(search.cost_eur for search in searches)) < self.cost_eur:
+            plans = [search.plan for search in searches if search.plan]
+            self.plan, self.cost_eur, self.built = joined_plan(parts, plans, built), cost_eur, built
+        elif self.plan is None:
+            self.built = built
+        return searches
 
-    def _outline(self) -> None:
-        """Raises the bound, and chooses lines."""
+    def outline(self, grain: Grain) -> None:
+        """Raises the bound, chooses lines, and plans with them."""
+        if grain in (_FINE, _HOURLY) and self.unit_hours > LINEAR_UNIT_HOURS:
+            return
+        if self.outlines:
+            self.branches = sharpened(self.outlines[0][0], self.branches, self.enough_eur)
+        model = self.designer.model(self.problem, grain, elastic=False)
         # Half of the time left is kept for operating the design.
-        settle_s, gap = (now_s() + self.deadline_s) / 2, _LINES_GAP * self.problem.settings.target_gap
-        self.branches, x = choose_lines(self.bound_model, self.branches, self.enough_eur, gap, settle_s)
-        self.bound_eur = min(branch.bound_eur for branch in self.branches)
-        if self.bound_eur == np.inf:
+        settle_s = (now_s() + self.deadline_s) / 2
+        gap = (_LOOK_BEYOND if grain == _MIDDLING else _LINES_GAP) * self.problem.settings.target_gap
+        self.branches, x = choose_lines(model, self.branches, self.enough_eur, gap, settle_s)
+        if (bound_eur := min(branch.bound_eur for branch in self.branches)) == np.inf:
             raise SolveError(IMPOSSIBLE)
-        self.outlined = None if x is None else self.bound_model.design(x)
+        self.bound_eur = bound_eur
+        self.outlines.append((model, self.bound_eur))
+        if x is not None:
+            self.designer.note_peaks(design := model.design(x))
+            self.consider(design.built)
 
-    def _operated(self, built: Flags, grains: tuple[Grain, Grain]) -> list[Week]:
-        weeks, critical = operate(with_lines(self.units, built), self.designer.design(built, *grains))
-        self.designer.keep_apart(critical)
-        self.consider(weeks, built)
-        return weeks
+    def improve(self, *ways: Callable[[Search], None], ahead_of_the_bound: bool = False) -> None:
+        """In each way, the grids of the plan, beginning where most can be gained.
 
-    def _design(self, grains: tuple[Grain, Grain]) -> None:
-        if self.outlined:
-            self.designer.note_peaks(self.outlined)
-            self._operated(self.outlined.built, grains)
+        Ahead of the bound, it stops once the grids' own linear programs promise that the bound will do.
+        """
+        if (built := self.built) is None:
+            return
+        searches = self.consider(built)
+        for way in ways:
+            for search in sorted(searches, key=lambda search: -search.room_eur):
+                hoped_eur = sum(search.hoped_eur for search in searches)
+                if self.is_done() or (ahead_of_the_bound and hoped_eur >= self.enough_eur):
+                    return
+                if (
+                    search.cost_eur - search.hoped_eur >= _WORTH_A_TRY * (self.cost_eur - self.enough_eur)
+                    or not self.plan
+                ):
+                    way(search)
+                    self.consider(built)
 
-    def _resized(self, weeks: list[Week], built: Flags) -> list[Week]:
-        if self.unit_hours <= _LINEAR_UNIT_HOURS and not self.is_done():
-            self.consider(weeks := resized(with_lines(self.units, built), weeks), built)
-        return weeks
+    def resize_before_branches(self) -> None:
+        """That takes less time than a finer bound on several choices of lines."""
+        if sum(branch.bound_eur < self.enough_eur for branch in self.branches) > 1:
+            self.improve(Search.resize)
 
-    def _refine(self, weeks: list[Week], built: Flags) -> None:
-        """Better commitments for the sizes, and better sizes for the commitments, in turn."""
-        for from_hour in (DAY_H // 2, DAY_H):
+    @cached_property
+    def _hourly_model(self) -> Model:
+        problem = unit_by_unit(self.problem, only_thermal=True)
+        return in_merit_order(build_model(problem, hourly(problem.weeks), pooled=True))
+
+    def bound_each_day(self, rounds: int) -> None:
+        """Always for the choice of lines whose bound is lowest."""
+        if self.plan is None or self.unit_hours > _DAILY_UNIT_HOURS:
+            return
+        model = self._hourly_model
+        if not self.days:
+            self.days = [DaysBound(within(model, branch), self.cost_eur) for branch in self.branches]
+        for days in self.days:
+            days.learn(whole_numbers(model, self.plan))
+        for _ in range(rounds):
+            lowest = int(np.argmin([branch.bound_eur for branch in self.branches]))
             if not self.is_done():
-                weeks = [Week(week.model, polished(week.model, week.x, from_hour)) for week in weeks]
-                self.consider(weeks, built)
-                weeks = self._resized(weeks, built)
-
-    def first_plan(self) -> None:
-        self._outline()
-        self._design(_FIRST)
-
-    def bound_finely(self) -> None:
-        grain = _FINE if self.unit_hours <= _LINEAR_UNIT_HOURS else _MIDDLING
-        self.bound_model = self.designer.model(self.problem, grain, elastic=False)
-        self._outline()
-
-    def resize(self) -> None:
-        if self.plan:
-            self._resized(self.weeks, self.plan.design.built)
-
-    def second_plan(self) -> None:
-        self._design(_SECOND)
-
-    def bound_each_day(self) -> None:
-        """For each choice of lines that is still open, the lowest first."""
-        if self.plan and self.unit_hours <= _DAILY_UNIT_HOURS:
-            problem = unit_by_unit(self.problem, only_thermal=True)
-            model = build_model(problem, hourly(problem.weeks), pooled=True)
-            self.branches.sort(key=lambda branch: branch.bound_eur)
-            for place, branch in enumerate(self.branches):
-                if branch.bound_eur < self.enough_eur:
-                    bound_eur = bound_by_days(within(model, branch), self.cost_eur, self.enough_eur)
-                    self.branches[place] = Branch(branch.decided, max(branch.bound_eur, bound_eur))
-            self.bound_eur = min(branch.bound_eur for branch in self.branches)
-
-    def hourly_plan(self) -> None:
-        """Merged hours hide some of what storage is worth."""
-        if self.plan and self.unit_hours <= _DAILY_UNIT_HOURS:
-            built = self.plan.design.built
-            self._refine(self._operated(built, _HOURLY), built)
-
-    def refine(self) -> None:
-        if self.plan:
-            self._refine(self.weeks, self.plan.design.built)
+                self.branches[lowest] = self.branches[lowest].raised(
+                    self.days[lowest].raised(self.enough_eur)
+                )
+                self.bound_eur = max(self.bound_eur, min(branch.bound_eur for branch in self.branches))
 
     def in_one_piece(self) -> None:
         if self.plan and self.unit_hours > _WHOLE_UNIT_HOURS:
             return
-        model, settings = build_model(self.units, hourly(self.problem.weeks)), self.problem.settings
+        model = build_model(unit_by_unit(self.problem), hourly(self.problem.weeks))
+        settings = self.problem.settings
         gap_eur = _WHOLE_GAP * settings.target_gap * self.bound_eur
         found = solve_whole(model.program, gap_eur, time_limit_s=settings.time_limit_s)
         if np.isfinite(found.bound_eur):
@@ -149,23 +156,36 @@ class _Planner:
 def solve_problem(problem: Problem) -> Solution:
     """Stops at the target gap, the time limit or the end of its effort, but not before it has a plan."""
     planner = _Planner(problem)
-    for stage in (
-        planner.first_plan,
-        planner.bound_finely,
-        planner.second_plan,
-        planner.resize,
-        planner.bound_each_day,
-        planner.hourly_plan,
-        planner.refine,
+    improve, refine = planner.improve, partial(planner.improve, Search.polish, Search.resize)
+    stages: tuple[Callable[[], None], ...] = (
+        partial(planner.outline, _ROUGH),
+        partial(
+            improve, Search.follow_paths, Search.size_exactly, Search.follow_paths, ahead_of_the_bound=True
+        ),
+        partial(planner.outline, _MIDDLING),
+        partial(improve, Search.follow_paths, Search.size_exactly, Search.follow_paths),
+        planner.resize_before_branches,
+        partial(planner.outline, _FINE),
+        partial(improve, Search.resize, Search.size_finely, Search.follow_paths, Search.resize),
+        partial(planner.outline, _HOURLY),
+        partial(planner.bound_each_day, 1),
+        refine,
         planner.in_one_piece,
-    ):
+        *(partial(planner.bound_each_day, 12), refine) * 3,
+    )
+    for stage in stages:
         if not planner.is_done():
-            with until(planner.deadline_s if planner.plan else np.inf):
-                stage()
+            try:
+                with until(planner.deadline_s if planner.plan else np.inf):
+                    stage()
+            except SolveError:
+                # A way to do better that fails leaves the plan and the bound as they were.
+                if planner.plan is None:
+                    raise
     if planner.plan is None:
         raise SolveError(
             "no commitment was found that meets the reserve rules and minimum loads in every hour"
         )
     built, cost_eur = planner.plan.design.built, planner.cost_eur
-    sides_eur = line_bounds_eur(planner.bound_model, planner.branches, built, cost_eur, planner.deadline_s)
+    sides_eur = line_bounds_eur(planner.outlines[:2], planner.branches, built, cost_eur, planner.deadline_s)
     return Solution(planner.plan, cost_eur, planner.bound_eur, sides_eur.clip(planner.bound_eur))

@@ -53,6 +53,7 @@ def _improved(
         time_limit_s=_MOST_S,
         most_nodes=_MOST_NODES,
         quick=quick,
+        lean=not is_strict,
     )
     if found.x is None or (found.cost_eur >= program.cost_eur(x) and not is_strict):
         return x

@@ -39,7 +39,7 @@ class Capacity(Section):
         10_000
     )
     reserve: Reserve = Reserve()
-    target_gap: Annotated[Share, _OURS] = 0.02
+    target_gap: Annotated[Share, _OURS] = 0.01
     time_limit_s: Annotated[Positive, _OURS] = 600
     # Plan a case again with the other choice for each candidate line.
     replan_lines: Annotated[bool, Field(strict=True), _OURS] = False

@@ -47,3 +47,23 @@ def add_network(site: Site, built: Ints) -> tuple[Linear, Linear]:
         add.at_most("line_capacity", flow_mw * sign, Linear.of(built) * capacity_mw, ~exists[:, None])
         add.at_most("kirchhoff", mismatch_mw * sign, slack_mw, (is_ac & ~exists)[:, None])
     return flow_mw, Linear.of(angles)
+
+
+def limit_imports(site: Site, built: Ints, flow_mw: Linear, charge_mw: Linear) -> None:
+    """An island with no cable imports nothing, and one with a cable no more than it can use.
+
+    Every plan keeps to this. Without it, a tenth of a large cable would supply a small island for a tenth of the
+    price. `charge_mw` is by island.
+    """
+    problem, (starts, ends) = site.problem, site.problem.islands_of_lines
+    count, is_cable = len(problem.system.islands), starts != ends
+    exists = np.array([line.status == "existing" for line in problem.system.lines], dtype=bool)
+    cables = Linear.of(built) * is_cable[:, None]
+    on_offer, standing = (
+        np.isin(np.arange(count), (starts[own], ends[own])) for own in (is_cable, is_cable & exists)
+    )
+    usable_mw = (cables.summed(starts, count) + cables.summed(ends, count)) * site.timeline.mean(
+        problem.weeks.demand_mw
+    )
+    import_mw = flow_mw.summed(ends, count) - flow_mw.summed(starts, count)
+    site.builder.at_most("balance", import_mw, usable_mw + charge_mw, (on_offer & ~standing)[:, None])

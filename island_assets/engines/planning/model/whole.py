@@ -8,7 +8,7 @@ from island_assets.engines.planning.linear import ABSENT, Linear
 from island_assets.engines.planning.model.evs import add_evs
 from island_assets.engines.planning.model.generators import add_generators
 from island_assets.engines.planning.model.investment import Investments, add_investments
-from island_assets.engines.planning.model.network import add_network
+from island_assets.engines.planning.model.network import add_network, limit_imports
 from island_assets.engines.planning.model.parts import Site, Supply
 from island_assets.engines.planning.model.reserve import add_reserves
 from island_assets.engines.planning.model.storage import add_storage
@@ -114,6 +114,9 @@ def build_model(problem: Problem, timeline: Timeline, pooled: bool = False, elas
         flow_mw.summed(problem.nodes_of(system.lines, end), nodes) for end in ("to_node", "from_node")
     )
     add.equal("balance", given_mw + inflow_mw - outflow_mw, demand_mw)
+    if not elastic:
+        charges_mw = (s.charge_mw.summed(problem.island_of_node[s.nodes], islands) for s in (stores, ports))
+        limit_imports(site, chosen.built, flow_mw, sum(charges_mw, short_mw * 0))
     largest = add_reserves(site, supplies, flow_mw, short_mw)
 
     breach_mw = (dumped_mw + lacking_mw).summed(problem.island_of_node, islands) + short_mw
