@@ -100,8 +100,8 @@ def line_bounds_eur(
 ) -> Floats:
     """By line: a bound on the plans without it, and on those with it.
 
-    The outlines are ever finer models, each with the bound that it gave. They are solved again with the choice
-    that the plan did not make, until that is ruled out or a finer one has no hope of doing so.
+    The outlines are ever finer models, each with the bound that it gave. They are solved again with the
+    choice that the plan did not make, until that is ruled out or a finer one has no hope of doing so.
     """
     lines = outlines[0][0].problem.system.lines
     bounds_eur = np.zeros((len(lines), 2))

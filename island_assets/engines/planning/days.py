@@ -95,7 +95,8 @@ class Day:
     def learn(self, x: Floats) -> None:
         """Keeps these commitments ready, in place of those that have been of no use for longest."""
         key = x[self.program.is_whole].round().astype(bool).tobytes()
-        self._patterns[key] = self._patterns.pop(key, None) or Relaxed(self.program.with_whole_numbers_of(x))
+        known = self._patterns.pop(key, None)
+        self._patterns[key] = known or Relaxed(self.program.with_whole_numbers_of(x))
         if len(self._patterns) > _MOST_PATTERNS:
             del self._patterns[next(iter(self._patterns))]
 

@@ -49,7 +49,7 @@ class _Island:
         return (column(rows, name) + carbon).ravel()
 
     def near(self, on: Flags) -> Flags:
-        """The line-ups of these hours, the commonest first; then those with one unit more, less or swapped."""
+        """The line-ups of these hours, the commonest first; then those that differ by a unit or a swap."""
         used, counts = np.unique(on.T, axis=0, return_counts=True)
         used, each = used[np.argsort(-counts, kind="stable")], np.eye(len(on), dtype=bool)
         can_run = self._figure("max_mw") >= np.maximum(self._figure("p_min_mw"), _TINY)

@@ -172,7 +172,7 @@ def _advance(
                 now[1, band, before[c]],
             )
             low_mwh, high_mwh = _level_mwh(store, level_mwh, least_mw), _level_mwh(store, level_mwh, most_mw)
-            # The store may rest, keep the units at their least or their most, or go to the middle of any band.
+            # The store may rest, keep the units at their least or their most, or go to any band.
             for move in range(-3, bands) if bands > 1 else range(-3, -2):
                 if move < 0:
                     charge_mw = 0.0 if move == -3 else least_mw + weather_mw if move == -2 else most_mw

@@ -85,7 +85,7 @@ class DaysBound:
                 tried, blends = repriced(offers, region.centre, self._spreads, region.step_eur)
                 pairs = list(zip(blends, offers, strict=True))
                 self._blended = np.mean([blend @ own.sizes for blend, own in pairs], axis=0)
-                scatter = sum(blend @ abs(own.sizes - blend @ own.sizes) for blend, own in pairs)
+                scatter = np.sum([blend @ abs(own.sizes - blend @ own.sizes) for blend, own in pairs], axis=0)
         least_eur = ((own.cost_eur + own.taken @ paid).min() for own, paid in zip(offers, tried, strict=True))
         return tried, self._base_eur + sum(least_eur), scatter
 
@@ -106,7 +106,7 @@ class DaysBound:
         days = self._days = [Day(piece, columns, is_shared) for piece, columns in pieces]
         box, centre = (
             (program.low[self._sizes], program.high[self._sizes]),
-            [0.0 * day.shared for day in days],
+            [np.zeros(len(day.shared)) for day in days],
         )
         self._share_eur = abs(self._cost_eur - self._bound_eur) / len(days)
         for day, own in zip(days, centre, strict=True):

@@ -17,7 +17,7 @@ from island_assets.support.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Offers:
-    """A day's known solutions: what each costs at the first prices, and takes of each thing that it shares."""
+    """A day's known solutions: what each costs at the first prices, and takes of each shared thing."""
 
     shared: Ints  # the number of each thing
     cost_eur: Floats

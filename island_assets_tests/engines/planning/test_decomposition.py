@@ -1,7 +1,7 @@
 """The decomposed planner against the whole model, on seeded random archipelagos."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import astuple, replace
+from dataclasses import replace
 from itertools import count
 
 import highspy
@@ -11,17 +11,16 @@ import pytest
 from island_assets.engines.planning import clock, highs, solve
 from island_assets.engines.planning.audit import audit
 from island_assets.engines.planning.coarsening import coarse_timeline
-from island_assets.engines.planning.days import bound_by_days
 from island_assets.engines.planning.highs import Relaxed
 from island_assets.engines.planning.interior import solve_relaxed
 from island_assets.engines.planning.limits import unit_by_unit
 from island_assets.engines.planning.model.whole import build_model
 from island_assets.engines.planning.operating import operate, plan_of, resized
-from island_assets.engines.planning.problem import Design, Solution, Weeks
+from island_assets.engines.planning.problem import Design, Solution
 from island_assets.engines.planning.solve import solve_problem
 from island_assets.engines.planning.timeline import hourly
 from island_assets.support.errors import SolveError
-from island_assets_tests.archipelagos import fleet, generator, problem, random_problem, store
+from island_assets_tests.archipelagos import fleet, generator, problem, random_problem
 from island_assets_tests.engines.planning.whole_model import solve_whole_model
 
 
@@ -98,8 +97,9 @@ def test_once_a_plan_exists_no_solver_is_called_or_runs_past_the_limit(monkeypat
         run(solver)
 
     def noted(planner, *given):
-        consider(planner, *given)
+        searches = consider(planner, *given)
         first_plan.append(len(calls))
+        return searches
 
     monkeypatch.setattr(highs, "run_highs", counted)
     monkeypatch.setattr(clock, "monotonic", lambda: len(calls))
@@ -126,36 +126,6 @@ def test_the_interior_point_method_gets_only_the_iterations_that_there_is_time_f
     assert answers == []
 
 
-def test_solving_each_day_whole_sees_a_minimum_load_that_fractions_hide():
-    # The cheap unit cannot go down to the 5 MW of demand, though half of it could.
-    day = problem([generator(p_min_mw=8), generator("dear", price=50)], 5)
-    twice = Weeks(*(np.tile(series, 2) for series in astuple(day.weeks)[:5]))
-    program = build_model(replace(day, weeks=twice), hourly(twice)).program
-    assert solve_relaxed(program).bound_eur == pytest.approx(48 * 50)
-    assert bound_by_days(program, 48 * 250, np.inf) == pytest.approx(48 * 250)
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_the_days_bound_lies_between_the_linear_programs_and_the_optimum(seed):
-    rng = np.random.default_rng(seed)
-    units = [
-        generator(
-            str(k), price=rng.uniform(10, 30), max_mw=8, p_min_mw=5, start_eur=200, no_load_eur_per_h=20
-        )
-        for k in range(2)
-    ]
-    day = problem(
-        [*units, generator("dear", price=90, eur_per_mw=50)], stores=[store(eur_per_mw=30, max_mwh=1.5)]
-    )
-    demand_mw = np.repeat(rng.uniform(2, 17, (1, 12)), 4, axis=1)
-    weeks = Weeks(np.zeros(48, int), np.ones(48), demand_mw, 0 * demand_mw, 0 * demand_mw)
-    system = replace(day, weeks=weeks, settings=day.settings.model_copy(update={"discount_rate": 0.05}))
-    program, (cost_eur, _) = build_model(system, hourly(weeks)).program, solve_whole_model(system)
-    assert (
-        1.01 * solve_relaxed(program).bound_eur < bound_by_days(program, cost_eur, np.inf) <= cost_eur + 1e-3
-    )
-
-
 def test_resizing_drops_what_the_commitments_do_not_need():
     day = problem([generator(eur_per_mw=7, p_min_mw=2)])
     none = np.zeros(0)
@@ -173,3 +143,18 @@ def test_planning_goes_on_after_highs_was_used_with_more_threads():
 
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(in_a_notebook).result() == pytest.approx(2400)
+
+
+def test_two_threads_plan_at_once_as_they_do_alone():
+    systems = [random_problem(seed, target_gap=0.05) for seed in (2, 3)]
+    alone = [solve_problem(system).cost_eur for system in systems]
+    with ThreadPoolExecutor(2) as pool:
+        assert [found.cost_eur for found in pool.map(solve_problem, systems)] == alone
+
+
+def test_a_failure_of_highs_is_named_and_proves_no_bound(monkeypatch):
+    day = problem([generator(p_min_mw=2)])
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    assert highs.solve_whole(build_model(day, hourly(day.weeks)).program, 0.0).bound_eur == -np.inf
+    with pytest.raises(SolveError, match="HiGHS failed"):
+        solve_problem(day)

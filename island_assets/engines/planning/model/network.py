@@ -52,8 +52,8 @@ def add_network(site: Site, built: Ints) -> tuple[Linear, Linear]:
 def limit_imports(site: Site, built: Ints, flow_mw: Linear, charge_mw: Linear) -> None:
     """An island with no cable imports nothing, and one with a cable no more than it can use.
 
-    Every plan keeps to this. Without it, a tenth of a large cable would supply a small island for a tenth of the
-    price. `charge_mw` is by island.
+    Every plan keeps to this. Without it, a tenth of a large cable would supply a small island for a tenth of
+    the price. `charge_mw` is by island.
     """
     problem, (starts, ends) = site.problem, site.problem.islands_of_lines
     count, is_cable = len(problem.system.islands), starts != ends
