@@ -10,6 +10,8 @@ from island_assets.engines.planning.program import Program
 
 _EUR = 1e-4
 _SETTINGS = {"eps_abs": 1e-7, "eps_rel": 1e-8, "eps_duality_gap_rel": 1e-6}
+# With less regularisation, as by default, rounding errors can stall it for a hundred iterations.
+_SETTINGS |= {"reg_lower_limit": 1e-8, "reg_finetune_lower_limit": 1e-10}
 _MOST_ITERATIONS = 150
 # Below this many variables the simplex method is as quick, and exact.
 _SMALL = 5000
@@ -28,6 +30,11 @@ def _solved(solver: piqp.SparseSolver) -> bool:
     status = solver.solve()
     if status == piqp.PIQP_MAX_ITER_REACHED and iterations < _MOST_ITERATIONS:
         raise OutOfTimeError
+    is_stalled = status in (piqp.PIQP_MAX_ITER_REACHED, piqp.PIQP_NUMERICS)
+    if is_stalled and not solver.settings.iterative_refinement_always_enabled:
+        # Slower steps that are more exact still take a small part of the time that HiGHS would.
+        solver.settings.iterative_refinement_always_enabled = True
+        return _solved(solver)
     return bool(status == piqp.PIQP_SOLVED)
 
 
