@@ -8,6 +8,9 @@ from island_assets.support.bundle import EXAMPLE
 from island_assets.support.errors import InputError
 
 _ISLAND = "prototype_5"
+# The example's capacity plans are rougher than a user's should be.
+_QUICK_GAP = "target_gap = 0.02  # 0.01 by default; this keeps the example quick"
+_USUAL_GAP = "# target_gap = 0.01"
 
 
 def _add_archipelago(directory: Path) -> None:
@@ -32,7 +35,8 @@ def write_template(directory: Path, archipelago: bool = False) -> None:
         raise InputError(f"{directory}: it exists and is not an empty folder")
     island = directory / "islands" / "my_island"
     island.mkdir(parents=True)
-    shutil.copyfile(EXAMPLE / "study.toml", directory / "study.toml")
+    settings = (EXAMPLE / "study.toml").read_text(encoding="utf-8")
+    (directory / "study.toml").write_text(settings.replace(_QUICK_GAP, _USUAL_GAP), encoding="utf-8")
     for name in ("island.toml", "timeseries.csv", "units.csv"):
         shutil.copyfile(EXAMPLE / "islands" / _ISLAND / name, island / name)
     if archipelago:

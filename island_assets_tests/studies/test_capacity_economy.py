@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from island_assets.cli.init import write_template
 from island_assets.engines.planning.solve import solve_problem
 from island_assets.inputs.folder import StudyFolder
 from island_assets.inputs.load import load_island
@@ -155,3 +156,8 @@ def test_the_template_offers_what_the_island_has_series_for(tmp_path):
     inputs = read_inputs(StudyFolder(tmp_path))
     assert [row.kind for row in inputs.system.generators] == ["wind", "thermal", "thermal", "thermal"]
     assert [case.case_name for case in inputs.cases] == ["today", "best"]
+
+
+def test_a_new_folder_has_the_default_gap_and_not_the_examples(tmp_path):
+    write_template(tmp_path / "new")
+    assert StudyFolder(tmp_path / "new").settings().capacity.target_gap == 0.01
