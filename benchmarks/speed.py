@@ -16,6 +16,7 @@ from dataclasses import replace
 from pathlib import Path
 from time import process_time
 
+import numpy as np
 import polars as pl
 
 from island_assets.engines.commitment.audit import audit
@@ -69,14 +70,14 @@ def _pyomo(period: Period, gap: float, time_limit_s: float) -> tuple[float, floa
     return solution and (solution.cost_eur, solution.lower_bound_eur)
 
 
-def _race(task: Task, gap: float, cost_eur: float, bound_eur: float) -> float:
+def _race(task: Task, gap: float, cost_eur: float, bound_eur: float, clock_s: float) -> float:
     """The faster peer's time to the gap, counting one that does not get there as the limit."""
     from pypsa_peer import solve_pypsa
 
     times_s = []
     for name, solve in (("pyomo", _pyomo), ("pypsa", solve_pypsa)):
         began_s = process_time()
-        result = solve(task.period, gap, LIMIT_S)
+        result = solve(task.period, gap, clock_s)
         seconds = process_time() - began_s
         outcome = f"cost {result[0]:,.0f}, gap {relative_gap(*result):.3%}" if result else "no schedule"
         print(f"    {name}: {seconds:.1f} s, {outcome}", flush=True)
@@ -98,7 +99,8 @@ def measure(folder: StudyFolder, name: str, given: argparse.Namespace) -> None:
         sample = random.Random(0).sample(everything, min(given.weeks, len(everything)))
     if given.rules:
         sample = [replace(task, period=_secured(task.period)) for task in sample]
-    solve_fast(sample[0].period, target_gap)  # loads the compiled code
+    for task in sample[:3]:
+        solve_fast(task.period, target_gap)  # loads the compiled code
     rows = []
     print(name)
     for number, task in enumerate(sample):
@@ -111,16 +113,23 @@ def measure(folder: StudyFolder, name: str, given: argparse.Namespace) -> None:
         if number < peer_weeks:
             print(f"  {task.initiative}, week {task.week}")
             print(f"    fast: {seconds:.3f} s, cost {solution.cost_eur:,.0f}, gap {solution.gap:.3%}")
-            peer_s = _race(task, max(solution.gap, target_gap), solution.cost_eur, solution.lower_bound_eur)
+            peer_s = _race(
+                task,
+                max(solution.gap, target_gap),
+                solution.cost_eur,
+                solution.lower_bound_eur,
+                given.clock_s,
+            )
         rows.append((seconds, solution.gap, peer_s))
     table = pl.DataFrame(rows, schema=dict.fromkeys(("s", "gap", "peer_s"), pl.Float64), orient="row")
     print(f"  {len(table)} weeks: mean {table['s'].mean():.3f} s, median {table['s'].median():.3f} s")
     print(f"  gap: median {table['gap'].median():.4%}, worst {table['gap'].max():.4%}")
     if len(raced := table.drop_nulls()):
+        peer_s, own_s, mean_s = (np.mean(s.to_numpy()) for s in (raced["peer_s"], raced["s"], table["s"]))
         print(
-            f"  {len(raced)} raced weeks: {raced['peer_s'].sum() / raced['s'].sum():.0f} times faster",
-            flush=True,
+            f"  the faster peer's mean is {peer_s:.1f} s: {peer_s / own_s:.0f} times that of the raced weeks,"
         )
+        print(f"  and {peer_s / mean_s:.0f} times that of the sample", flush=True)
 
 
 if __name__ == "__main__":
@@ -130,6 +139,9 @@ if __name__ == "__main__":
     parser.add_argument("--weeks", type=int, default=200)
     parser.add_argument("--peer-weeks", type=int, default=3)
     parser.add_argument("--target-gap", type=float, help="instead of the study's")
+    parser.add_argument(
+        "--clock-s", type=float, default=LIMIT_S, help="the peers' limit: more on a busy machine"
+    )
     parser.add_argument("--designs", action="store_true")
     parser.add_argument("--rules", action="store_true")
     arguments = parser.parse_args()
