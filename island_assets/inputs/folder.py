@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -119,20 +120,25 @@ class StudyFolder:
         return hashes(self.files(name))
 
 
-def _below(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """Unlike the pattern **, it enters linked folders, though not one that leads back to where it is."""
+def _below(folder: Path, settings_text: str = "", above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Unlike the pattern **, it enters linked folders, though not one that leads back to where it is.
+
+    What looks like scratch counts if an island.toml names it.
+    """
     real = folder.resolve()
+    with suppress(OSError):
+        settings_text += (folder / "island.toml").read_text(encoding="utf-8", errors="replace")
     if not any(outer.is_relative_to(real) for outer in above):
         for path in folder.glob("*"):
-            if not _SCRATCH.fullmatch(path.name):
-                yield from _below(path, (*above, real)) if path.is_dir() else [path]
+            if not _SCRATCH.fullmatch(path.name) or path.name in settings_text:
+                yield from _below(path, settings_text, (*above, real)) if path.is_dir() else [path]
 
 
 def _listed(folder: Path, paths: Iterable[Path]) -> dict[str, Path]:
     return {
         path.relative_to(folder).as_posix().encode(errors="replace").decode(): path
         for path in sorted(paths)
-        if path.is_file() and not any(map(_SCRATCH.fullmatch, path.relative_to(folder).parts))
+        if path.is_file()
     }
 
 

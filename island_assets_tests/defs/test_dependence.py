@@ -124,3 +124,17 @@ def test_a_change_in_a_linked_folder_is_noticed(tmp_path):
         seen.add(folder_fingerprint(folder, []))
     assert len(seen) == 3
     assert list(folder.files("isle")) == ["timeseries.csv", "units.csv", "weather/wind.csv"]
+
+
+def test_a_file_that_looks_like_scratch_counts_only_if_the_island_names_it(tmp_path):
+    island = write_island(tmp_path)
+    for name in ("~demand.csv", "~$units.xlsx", "wind.tmp"):
+        (island / name).write_text("")
+    (island / "island.toml").write_text('[[series]]\nfile = "~demand.csv"\n')
+    assert list(StudyFolder(tmp_path).files("isle")) == [
+        "island.toml",
+        "timeseries.csv",
+        "units.csv",
+        "~demand.csv",
+    ]
+    assert "islands/isle/~demand.csv" in StudyFolder(tmp_path).files_below("islands")
