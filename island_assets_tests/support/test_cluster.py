@@ -72,14 +72,14 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(
             yield from map_unordered(*given)
             return
         assert given[-1] == cluster.address
-        for record in map_unordered(*given):
-            arrived.append(record)
-            if len(arrived) == 1:
+        for records in map_unordered(*given):
+            arrived.extend(records)
+            if len(arrived) == len(records):
                 with Client(cluster.address, set_as_default=False) as client:
                     pids, busy = client.run(os.getpid), client.processing()
                 # Whichever is still at work, so that tasks are lost with it.
                 os.kill(pids[max(busy, key=lambda worker: len(busy[worker]))], 9)
-            yield record
+            yield records
 
     monkeypatch.setattr(solves, "map_unordered", killing)
     arguments = "run", "--data", published.parent / "data", "--island", ODD_NAME

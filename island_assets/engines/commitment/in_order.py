@@ -4,12 +4,16 @@ A window is a week and some days of look-ahead; only the week is kept. The perio
 it starts in the state to which its last days lead, and ends with at least as much energy stored.
 """
 
+from contextlib import suppress
 from dataclasses import fields, replace
 from math import ceil
 
 import numpy as np
 
+from island_assets.engines.commitment.accounts import running_eur
 from island_assets.engines.commitment.carrying import Run, carried, opened, part_of
+from island_assets.engines.commitment.fast.dispatch.program import NotSolvedError
+from island_assets.engines.commitment.fast.dispatch.schedule import dispatch_commitment
 from island_assets.engines.commitment.problem import EvFleet, Period, Schedule, Solution, Storage
 from island_assets.engines.commitment.solve import solve_period
 from island_assets.model.settings import Solver
@@ -98,6 +102,21 @@ def _is_refilled(whole: Period, s: Schedule, hours: int) -> bool:
     return bool(max(lacks_mwh) <= _LEVEL_TOLERANCE * max(1.0, float(whole.demand_mw.max())))
 
 
+def _without_spare_energy(window: Period, closing: Period, solution: Solution) -> Solution:
+    """The look-ahead can leave a store fuller than the whole period needs, and that energy was paid for.
+
+    The same units run, so the gap is still the window's.
+    """
+    schedule, hours = solution.schedule, closing.hours
+    if any(store.power_mw for store in closing.stores.values()):
+        with suppress(NotSolvedError):
+            again = dispatch_commitment(closing, schedule.on[:hours])
+            kept_eur = float(running_eur(window, schedule)[:hours].sum())
+            if again.running_eur < kept_eur - _LEVEL_TOLERANCE * abs(kept_eur):
+                return replace(solution, schedule=again.schedule)
+    return solution
+
+
 def _warmed_up(period: Period, ahead_h: int, solver: Solver) -> Period:
     lead_h = ahead_h + DAY_H
     # Cars that are met in mid-stay might have no time left to fill.
@@ -132,6 +151,8 @@ def solve_in_order(period: Period, solver: Solver) -> Run:
         if is_last and not _is_refilled(whole, solution.schedule, kept_h):
             window = _closing_window(state, first, whole)
             solution = solve_period(window, solver)
+        elif is_last:
+            solution = _without_spare_energy(window, _closing_window(state, first, whole), solution)
         parts.append((solution, kept_h))
         state, first = carried(state, window, solution.schedule, kept_h), first + kept_h
     gaps_eur = [solution.cost_eur - solution.lower_bound_eur for solution, _ in parts]
