@@ -45,6 +45,16 @@ def map_unordered(
         yield from Parallel(workers or -1, return_as="generator_unordered")(map(delayed(function), tasks))
 
 
+def task_slots(workers: int = 0, scheduler: str | None = None) -> int:
+    """How many tasks `map_unordered` would run at once, as things stand."""
+    if scheduler:
+        with _connected(scheduler) as client:
+            return max(sum(client.nthreads().values()), 1)
+    from joblib import cpu_count
+
+    return workers or cpu_count()
+
+
 def describe_cluster(scheduler: str) -> str:
     """Raises if the scheduler does not answer, or if any of its workers has other code."""
     with _connected(scheduler) as client:

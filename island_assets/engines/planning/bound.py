@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
 
 from island_assets.engines.planning.clock import now_s, until
-from island_assets.engines.planning.interior import solve_relaxed
+from island_assets.engines.planning.interior import ROUGH_GAP, Answers, solve_relaxed
 from island_assets.engines.planning.model.whole import Model
 from island_assets.engines.planning.program import Program
 from island_assets.support.arrays import Flags, Floats
 from island_assets.support.errors import SolveError
 
 _WHOLE = 1e-4
+# The share of the target gap that is not worth a branch.
+_NEAR = 0.02
 
 
 @dataclass(frozen=True)
@@ -43,45 +45,66 @@ def within(model: Model, branch: Branch) -> Program:
     return replace(program.without_rows(np.intersect1d(with_flow, with_angle)), low=low, high=high)
 
 
-def _solved(model: Model, branch: Branch) -> tuple[Branch, Floats | None, float]:
-    answer = solve_relaxed(within(model, branch))
-    return branch.raised(answer.bound_eur), answer.x, answer.cost_eur
+@dataclass(frozen=True)
+class Outline:
+    """A merged model, and its solutions for the grids that choices of lines have made."""
+
+    model: Model
+    known: Answers = field(default_factory=dict)
+
+    def solved(self, branch: Branch, enough_eur: float = np.inf) -> tuple[Branch, Floats | None, float]:
+        answer = solve_relaxed(within(self.model, branch), ROUGH_GAP, enough_eur, self.known)
+        return branch.raised(answer.bound_eur), answer.x, answer.cost_eur
 
 
-def sharpened(model: Model, branches: list[Branch], enough_eur: float) -> list[Branch]:
+def sharpened(outline: Outline, branches: list[Branch], enough_eur: float) -> list[Branch]:
     """A search leaves some branches with their parent's bound. Their own may spare a finer model the work."""
     return [
-        _solved(model, branch)[0]
+        outline.solved(branch)[0]
         if branch.parent and branch.parent.bound_eur == branch.bound_eur < enough_eur
         else branch
         for branch in branches
     ]
 
 
+def _spared(leaf: Branch, waiting: list[Branch], since: int, near_eur: float) -> Branch:
+    """Takes back the last choices of a dive, as far as they raised the bound too little to matter.
+
+    A finer model then has one branch to solve in place of many. The dive's others wait from `since` on.
+    """
+    while len(waiting) > since and leaf.parent and leaf.parent.bound_eur >= near_eur:
+        leaf = leaf.parent
+        waiting.pop()
+    return leaf
+
+
 def choose_lines(
-    model: Model, branches: list[Branch], enough_eur: float, gap: float, settle_s: float
+    outline: Outline, branches: list[Branch], enough_eur: float, gap: float, settle_s: float
 ) -> tuple[list[Branch], Floats | None]:
     """Tighter branches, which still cover every plan; and the best solution with whole lines, if any.
 
     A branch is left once its bound is enough, or within the gap of that solution; a gap below zero looks
     beyond it. From the time `settle_s`, the search settles for any solution.
     """
+    model = outline.model
+    near = _NEAR * model.problem.settings.target_gap
     columns, waiting, left = model.investments.built[:, 0], list(branches), []
     best: Floats | None = None
     best_eur = np.inf
     while waiting and (best is None or now_s() < settle_s):
         waiting.sort(key=lambda branch: -branch.bound_eur)
-        branch = waiting.pop()
+        branch, since = waiting.pop(), len(waiting)
         # Follow the nearer side down, to reach whole lines soon.
         with until():
             while branch.bound_eur < enough_eur:
-                branch, x, cost_eur = _solved(model, branch)
+                branch, x, cost_eur = outline.solved(branch, enough_eur)
                 if x is None or branch.bound_eur >= enough_eur:
                     break
                 doubt = np.minimum(x[columns], 1 - x[columns])
                 if not (doubt > _WHOLE).any():
                     if cost_eur < best_eur:
                         best, best_eur, enough_eur = x, cost_eur, min(enough_eur, cost_eur * (1 - gap))
+                    branch = _spared(branch, waiting, since, branch.bound_eur * (1 - near))
                     break
                 line = int(np.argmax((doubt > _WHOLE) * (1 + doubt * model.program.cost[columns])))
                 nearer = bool(x[columns[line]] > 0.5)
@@ -92,7 +115,7 @@ def choose_lines(
 
 
 def line_bounds_eur(
-    outlines: Sequence[tuple[Model, float]],
+    outlines: Sequence[tuple[Outline, float]],
     branches: list[Branch],
     built: Flags,
     cost_eur: float,
@@ -103,7 +126,7 @@ def line_bounds_eur(
     The outlines are ever finer models, each with the bound that it gave. They are solved again with the
     choice that the plan did not make, until that is ruled out or a finer one has no hope of doing so.
     """
-    lines = outlines[0][0].problem.system.lines
+    lines = outlines[0][0].model.problem.system.lines
     bounds_eur = np.zeros((len(lines), 2))
     for line, side in product(range(len(lines)), (False, True)):
         open_to_it = (branch.bound_eur for branch in branches if branch.decided.get(line, side) == side)
@@ -111,9 +134,9 @@ def line_bounds_eur(
     with until(deadline_s), suppress(SolveError):
         for line in np.flatnonzero([line.status == "candidate" for line in lines]).tolist():
             other, loss_eur = int(not built[line]), np.inf
-            for model, base_eur in outlines:
+            for outline, base_eur in outlines:
                 if bounds_eur[line, other] < cost_eur * (1 + _WHOLE) and base_eur + loss_eur > cost_eur:
-                    bound_eur = _solved(model, Branch({line: bool(other)}, 0.0))[0].bound_eur
+                    bound_eur = outline.solved(Branch({line: bool(other)}, 0.0))[0].bound_eur
                     bounds_eur[line, other] = max(bounds_eur[line, other], bound_eur)
                     loss_eur = bound_eur - base_eur
     return bounds_eur

@@ -33,3 +33,7 @@ def time_left_s() -> float:
     if (left_s := _deadline_s.get() - now_s()) <= 0:
         raise OutOfTimeError
     return left_s
+
+
+def is_over() -> bool:
+    return now_s() >= _deadline_s.get()

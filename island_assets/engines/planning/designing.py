@@ -7,7 +7,7 @@ import numpy as np
 
 from island_assets.engines.planning.coarsening import coarse_timeline
 from island_assets.engines.planning.highs import solve_whole
-from island_assets.engines.planning.interior import solve_relaxed
+from island_assets.engines.planning.interior import ROUGH_GAP, solve_relaxed
 from island_assets.engines.planning.limits import at_least, unit_by_unit, unit_sizes, without_specks
 from island_assets.engines.planning.linear import ABSENT
 from island_assets.engines.planning.model.whole import Model, build_model
@@ -67,7 +67,7 @@ class Designer:
     def _relaxed(self, grain: Grain) -> tuple[Design, float]:
         """With fractions of commitments, and of any lines that are still open."""
         model = self.model(self._problem, grain)
-        if (answer := solve_relaxed(model.program)).x is None:
+        if (answer := solve_relaxed(model.program, ROUGH_GAP)).x is None:
             raise SolveError(IMPOSSIBLE)
         return model.design(answer.x), answer.cost_eur
 
@@ -98,6 +98,6 @@ class Designer:
     def by_search(self, sizes: Design, grain: Grain) -> Design | None:
         """The same by branch and bound, which is slow with more than a few units or steps."""
         model = self._thermal_model(sizes, grain)
-        gap_eur = _SEARCH_GAP * solve_relaxed(model.program).cost_eur
+        gap_eur = _SEARCH_GAP * solve_relaxed(model.program, ROUGH_GAP).cost_eur
         x = solve_whole(model.program, gap_eur, time_limit_s=_MOST_S, most_nodes=_MOST_NODES, lean=True).x
         return None if x is None else model.design(x)

@@ -1,75 +1,82 @@
-"""Solving a linear program over mean days with PIQP, which is several times faster there than HiGHS."""
+"""Solving a program without integrality: its large parts by the interior-point method, the rest by HiGHS."""
+
+from dataclasses import replace
+from hashlib import sha256
 
 import numpy as np
-import piqp
-from scipy import sparse
 
-from island_assets.engines.planning.clock import OutOfTimeError, now_s, time_left_s
+from island_assets.engines.barrier.method import LinearProgram, iterates
+from island_assets.engines.planning.clock import time_left_s
 from island_assets.engines.planning.highs import Answer, Relaxed
-from island_assets.engines.planning.program import Program
+from island_assets.engines.planning.program import INVESTMENT, Program
+from island_assets.support.arrays import Floats
 
-_EUR = 1e-4
-_SETTINGS = {"eps_abs": 1e-7, "eps_rel": 1e-8, "eps_duality_gap_rel": 1e-6}
-# With less regularisation, as by default, rounding errors can stall it for a hundred iterations.
-_SETTINGS |= {"reg_lower_limit": 1e-8, "reg_finetune_lower_limit": 1e-10}
-_MOST_ITERATIONS = 150
+# Between cost and bound, as shares of the cost. A rough answer serves for a bound, or for sizes to try.
+EXACT_GAP, ROUGH_GAP = 1e-7, 1e-4
+# A bound that is enough is still brought this near, as it is also quoted.
+_ENOUGH_GAP = 1e-3
+# Rounding can stall the last steps. The bound holds all the same, and a solution is checked before use.
+_USUAL_STEPS, _EASING = 60, 1.15
 # Below this many variables the simplex method is as quick, and exact.
-_SMALL = 5000
+_SMALL = 2500
+
+# For parts of programs, by their digests.
+Answers = dict[bytes, Answer]
 
 
-def _solved(solver: piqp.SparseSolver) -> bool:
-    """PIQP takes no time limit, so one iteration is timed, and it gets as many as there is time for."""
-    iterations = _MOST_ITERATIONS
-    if np.isfinite(time_left_s()):
-        solver.settings.max_iter, began_s = 1, now_s()
-        solver.solve()
-        # It factorises once before it iterates.
-        each_s = max(now_s() - began_s, 1e-6) / 2
-        iterations = int(np.clip(time_left_s() / each_s, 1, iterations))
-    solver.settings.max_iter = iterations
-    status = solver.solve()
-    if status == piqp.PIQP_MAX_ITER_REACHED and iterations < _MOST_ITERATIONS:
-        raise OutOfTimeError
-    is_stalled = status in (piqp.PIQP_MAX_ITER_REACHED, piqp.PIQP_NUMERICS)
-    if is_stalled and not solver.settings.iterative_refinement_always_enabled:
-        # Slower steps that are more exact still take a small part of the time that HiGHS would.
-        solver.settings.iterative_refinement_always_enabled = True
-        return _solved(solver)
-    return bool(status == piqp.PIQP_SOLVED)
+def _digest(program: Program) -> bytes:
+    digest, matrix = sha256(), program.matrix
+    limits = program.row_low, program.row_high, program.low, program.high
+    for values in (matrix.indptr, matrix.indices, matrix.data, program.cost, *limits):
+        digest.update(values.tobytes())
+    return digest.digest()
 
 
-def solve_relaxed(program: Program) -> Answer:
-    """Without integrality. The solution need not be a vertex."""
-    time_left_s()
-    free, x = program.low < program.high, program.low.copy()
-    if free.sum() >= _SMALL:
-        rest, solver = program.restricted(free, x), piqp.SparseSolver()
-        for name, value in _SETTINGS.items():
-            setattr(solver.settings, name, value)
-        is_equal, count = rest.row_low == rest.row_high, len(rest.cost)
-        equal, at_most = (
-            sparse.csc_matrix(rest.matrix[np.flatnonzero(rows)]) for rows in (is_equal, ~is_equal)
-        )
-        sides = rest.row_high[is_equal], rest.row_high[~is_equal]
-        solver.setup(
-            sparse.csc_matrix((count, count)),
-            rest.cost * _EUR,
-            equal,
-            sides[0],
-            at_most,
-            None,
-            sides[1],
-            rest.low,
-            rest.high,
-        )
-        # Any other verdict, even that there is no solution, is left to HiGHS.
-        if _solved(solver):
-            x[free], info = solver.result.x, solver.result.info
-            prices, rows = np.zeros(len(program.row_low)), program.rows_with(free)
-            prices[rows[is_equal]], prices[rows[~is_equal]] = (
-                -solver.result.y / _EUR,
-                -solver.result.z_u / _EUR,
-            )
-            bound_eur = min(info.primal_obj, info.dual_obj) / _EUR + rest.offset
-            return Answer(x, program.cost_eur(x), bound_eur, prices)
+def _from_within(program: Program, gap: float, enough_eur: float) -> Answer:
+    """What it cannot solve is left to HiGHS, which also says whether there is a solution."""
+    low, sides = program.low, program.row_high - program.matrix @ program.low
+    is_equal, base_eur = program.row_low == program.row_high, program.cost_eur(low)
+    shifted = LinearProgram(
+        program.matrix, sides, is_equal, program.high - low, program.cost, program.step == INVESTMENT
+    )
+    for step, iterate in enumerate(iterates(shifted)):
+        x, bound_eur = low + iterate.x, base_eur + iterate.bound
+        cost_eur = program.cost_eur(x)
+        left = abs(cost_eur - bound_eur) / max(abs(cost_eur), 1.0)
+        gap = min(gap * _EASING, _ENOUGH_GAP) if step > _USUAL_STEPS else gap
+        # Rows are in MW or MWh, and are met as closely as the cost.
+        if max(left, iterate.breach / 10) <= gap:
+            return Answer(x, cost_eur, bound_eur, iterate.prices)
+        if bound_eur >= enough_eur and left <= _ENOUGH_GAP:
+            return Answer(None, np.inf, bound_eur)
+        time_left_s()
     return Relaxed(program).solve()
+
+
+def solve_relaxed(
+    program: Program, gap: float = EXACT_GAP, enough_eur: float = np.inf, known: Answers | None = None
+) -> Answer:
+    """The solution need not be a vertex. There may be none if the bound is enough.
+
+    Parts that are `known` are not solved again, and new ones are added to it.
+    """
+    time_left_s()
+    parts, known = program.parts(program.low < program.high), {} if known is None else known
+    sizes = np.bincount(parts[parts >= 0])
+    large = np.argsort(sizes, kind="stable")[(sizes < _SMALL).sum() :]
+    if not len(large):
+        return Relaxed(program).solve()
+    x: Floats = np.where(parts < 0, program.low, 0.0)
+    fixed, prices, bound_eur = x.copy(), np.zeros(len(program.row_low)), program.cost_eur(x)
+    small = (parts >= 0) & ~np.isin(parts, large)
+    for free in [small] * bool(small.any()) + [parts == part for part in large]:
+        own = replace(program.restricted(free, fixed), offset=0.0)
+        # Only with the last and largest is it known what would be enough.
+        rest_eur = enough_eur - bound_eur if parts[free][0] == large[-1] else np.inf
+        if (answer := known.get(key := _digest(own))) is None:
+            answer = Relaxed(own).solve() if free is small else _from_within(own, gap, rest_eur)
+        bound_eur += answer.bound_eur
+        if answer.x is None:
+            return Answer(None, np.inf, bound_eur)
+        known[key], x[free], prices[program.rows_with(free)] = answer, answer.x, answer.prices
+    return Answer(x, program.cost_eur(x), bound_eur, prices)

@@ -24,6 +24,8 @@ from island_assets.support.hours import DAY_H
 _MARGIN = 1e-5
 # The share of its cost that a week may lose when its cars are no longer pooled, before more is tried.
 _SHARING_LOSS = 0.003
+# The same for the rounding of one unit's commitments.
+_ROUNDING_LOSS = 4e-4
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def _operate_week(
     """Also returns, for each island that the design could not serve, its worst hour."""
     model = build_model(at_least(problem, design, and_no_more=True), timeline, pooled=True, elastic=True)
     x = (
-        round_commitments(model, Parts(model.program))
+        round_commitments(model, Parts(model.program), _ROUNDING_LOSS)
         if on is None
         else dispatched(model, on[:, timeline.last_hour])
     )

@@ -1,6 +1,6 @@
 """What the planner is given and what it returns. Plain data, with no model logic."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +13,8 @@ from island_assets.support.arrays import Flags, Floats, Ints
 KW_PER_MW = 1000
 # EVs start each week this full, and end it no emptier (A.54).
 EV_START_SHARE = 0.5
+# The rest of a case has already shaped its system and its weeks.
+_TERMS_OF_A_CASE = {"carbon_eur_per_t", *(name for name in Case.model_fields if "budget" in name)}
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,13 @@ class Problem:
     case: Case
     weeks: Weeks
     settings: Capacity
+
+    @property
+    def terms(self) -> Hashable:
+        """All that the answer depends on, but for the system."""
+        weeks, case = self.weeks, self.case.model_dump(include=_TERMS_OF_A_CASE)
+        series = weeks.week, weeks.weight, weeks.demand_mw, self.availability
+        return self.settings.model_dump_json(), *case.values(), *(own.tobytes() for own in series)
 
     def nodes_of(self, rows: Iterable[object], field: str = "node") -> Ints:
         number = {node.node: n for n, node in enumerate(self.system.nodes)}

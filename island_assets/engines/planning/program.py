@@ -40,7 +40,7 @@ class Program:
             self.low[free],
             self.high[free],
             self.cost[free],
-            self.offset + float(self.cost @ held),
+            self.offset + float((self.cost * held).sum()),
             self.is_whole[free],
             self.step[free],
         )
@@ -69,7 +69,8 @@ class Program:
         return np.flatnonzero(np.diff(self.matrix[:, np.flatnonzero(columns)].indptr))
 
     def cost_eur(self, x: Floats) -> float:
-        return float(self.cost @ x + self.offset)
+        # A product by BLAS would be shared among threads, and rounded by their number.
+        return float((self.cost * x).sum() + self.offset)
 
     def parts(self, free: Flags) -> Ints:
         """Numbers the free variables so that those which rows join share a number. The others get -1."""

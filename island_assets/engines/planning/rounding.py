@@ -70,8 +70,11 @@ def _settle_modes(model: Model, parts: Parts) -> None:
         parts.fix(model.pumping[both], pumps[both])
 
 
-def round_commitments(model: Model, parts: Parts) -> Floats:
-    """Units with the highest minimum load go first, so that smaller ones can make up for their rounding."""
+def round_commitments(model: Model, parts: Parts, small_loss: float = 0.0) -> Floats:
+    """Units with the highest minimum load go first, so that smaller ones can make up for their rounding.
+
+    A unit's first rounding is kept if it raises the cost by no more than the share `small_loss`.
+    """
     problem = model.problem
     rows = problem.system.generators
     islands, max_mw = problem.island_of_node[problem.nodes_of(rows)], column(rows, "max_mw")
@@ -87,8 +90,10 @@ def round_commitments(model: Model, parts: Parts) -> Floats:
         shares = parts.x[columns]
         can_run = built * max_mw[units] >= p_min_mw[units]
         on, best_eur = np.zeros(shares.shape, bool), np.full((len(units), 1), np.inf)
+        enough_eur = parts.cost_around(columns[:, :1]) * (1 + small_loss)
         for threshold in _THRESHOLDS:
             tried = (shares > threshold * built + 1e-6) & can_run | idles_free[units]
+            tried = np.where(best_eur <= enough_eur, on, tried)
             parts.fix(columns.ravel(), tried.ravel().astype(float))
             cost_eur = parts.cost_around(columns[:, :1])
             on, best_eur = np.where(cost_eur < best_eur, tried, on), np.minimum(cost_eur, best_eur)

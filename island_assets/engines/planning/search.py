@@ -1,5 +1,7 @@
 """The search for one grid's plan: ways to size and to operate it, from the quickest to the most thorough."""
 
+from copy import copy
+
 import numpy as np
 
 from island_assets.engines.planning.audit import audit_plan
@@ -45,6 +47,12 @@ class Search:
         self.cost_eur = np.inf
         self._sizes, self.hoped_eur = self._designer.sizes(_HOURLY if self._is_small else _FIRST[0])
         self._operate(self._with_thermal(self._sizes, _FIRST[1]))
+
+    def fork(self) -> "Search":
+        """One that goes on from here, and leaves this one as it is."""
+        other = copy(self)
+        other._designer = copy(self._designer)
+        return other
 
     @property
     def room_eur(self) -> float:

@@ -5,7 +5,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from island_assets.engines.planning.bound import Branch, choose_lines, line_bounds_eur, sharpened, within
+from island_assets.engines.planning.bound import (
+    Branch,
+    Outline,
+    choose_lines,
+    line_bounds_eur,
+    sharpened,
+    within,
+)
 from island_assets.engines.planning.clock import now_s, until
 from island_assets.engines.planning.days import whole_numbers
 from island_assets.engines.planning.designing import IMPOSSIBLE, Designer, Grain
@@ -17,6 +24,7 @@ from island_assets.engines.planning.model.whole import Model, build_model
 from island_assets.engines.planning.problem import Plan, Problem, Solution
 from island_assets.engines.planning.regions import DaysBound
 from island_assets.engines.planning.search import LINEAR_UNIT_HOURS, Search
+from island_assets.engines.planning.sharing import Searches
 from island_assets.engines.planning.timeline import hourly
 from island_assets.support.arrays import Flags
 from island_assets.support.errors import SolveError
@@ -38,13 +46,13 @@ _ROUNDING = 1e-7
 class _Planner:
     """The best plan and bound so far, and the stages that improve them."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, known: Searches) -> None:
+        self.problem, self.known = problem, known
         self.unit_hours = len(thermal_units(problem)) * len(problem.weeks.week)
         self.deadline_s = now_s() + problem.settings.time_limit_s
         self.designer = Designer(problem)
         self.branches = [Branch({}, 0.0)]
-        self.outlines: list[tuple[Model, float]] = []  # each model of the bound, and the bound that it gave
+        self.outlines: list[tuple[Outline, float]] = []  # each with the bound that it gave
         self.searches: dict[object, Search] = {}
         self.days: list[DaysBound] = []  # for each branch
         self.built: Flags | None = None  # the lines of the plan; until there is one, the last that were tried
@@ -60,19 +68,19 @@ class _Planner:
     def is_done(self) -> bool:
         return self.plan is not None and (self.bound_eur >= self.enough_eur or now_s() >= self.deadline_s)
 
-    def consider(self, built: Flags) -> list[Search]:
+    def consider(self, built: Flags) -> dict[object, Search]:
         """Plans the grids that these lines make, unless other lines made them before."""
         parts = grids(self.problem, built)
         for grid in parts:
             if grid.key not in self.searches:
-                self.searches[grid.key] = Search(grid.problem)
+                self.searches[grid.key] = self.known.begun(grid.problem)
         searches = [self.searches[grid.key] for grid in parts]
         if (cost_eur := sum(search.cost_eur for search in searches)) < self.cost_eur:
             plans = [search.plan for search in searches if search.plan]
             self.plan, self.cost_eur, self.built = joined_plan(parts, plans, built), cost_eur, built
         elif self.plan is None:
             self.built = built
-        return searches
+        return {grid.key: search for grid, search in zip(parts, searches, strict=True)}
 
     def outline(self, grain: Grain) -> None:
         """Raises the bound, chooses lines, and plans with them."""
@@ -80,17 +88,17 @@ class _Planner:
             return
         if self.outlines:
             self.branches = sharpened(self.outlines[0][0], self.branches, self.enough_eur)
-        model = self.designer.model(self.problem, grain, elastic=False)
+        outline = Outline(self.designer.model(self.problem, grain, elastic=False))
         # Half of the time left is kept for operating the design.
         settle_s = (now_s() + self.deadline_s) / 2
         gap = (_LOOK_BEYOND if grain == _MIDDLING else _LINES_GAP) * self.problem.settings.target_gap
-        self.branches, x = choose_lines(model, self.branches, self.enough_eur, gap, settle_s)
+        self.branches, x = choose_lines(outline, self.branches, self.enough_eur, gap, settle_s)
         if (bound_eur := min(branch.bound_eur for branch in self.branches)) == np.inf:
             raise SolveError(IMPOSSIBLE)
         self.bound_eur = bound_eur
-        self.outlines.append((model, self.bound_eur))
+        self.outlines.append((outline, self.bound_eur))
         if x is not None:
-            self.designer.note_peaks(design := model.design(x))
+            self.designer.note_peaks(design := outline.model.design(x))
             self.consider(design.built)
 
     def improve(self, *ways: Callable[[Search], None], ahead_of_the_bound: bool = False) -> None:
@@ -102,16 +110,16 @@ class _Planner:
             return
         searches = self.consider(built)
         for way in ways:
-            for search in sorted(searches, key=lambda search: -search.room_eur):
-                hoped_eur = sum(search.hoped_eur for search in searches)
+            for key, search in sorted(searches.items(), key=lambda item: -item[1].room_eur):
+                hoped_eur = sum(search.hoped_eur for search in searches.values())
                 if self.is_done() or (ahead_of_the_bound and hoped_eur >= self.enough_eur):
                     return
                 if (
                     search.cost_eur - search.hoped_eur >= _WORTH_A_TRY * (self.cost_eur - self.enough_eur)
                     or not self.plan
                 ):
-                    way(search)
-                    self.consider(built)
+                    self.searches[key] = self.known.after(search, way)
+                    searches = self.consider(built)
 
     def resize_before_branches(self) -> None:
         """That takes less time than a finer bound on several choices of lines."""
@@ -153,9 +161,12 @@ class _Planner:
             self.plan, self.cost_eur = Plan(model.design(found.x), model.operation(found.x)), found.cost_eur
 
 
-def solve_problem(problem: Problem) -> Solution:
-    """Stops at the target gap, the time limit or the end of its effort, but not before it has a plan."""
-    planner = _Planner(problem)
+def solve_problem(problem: Problem, known: Searches | None = None) -> Solution:
+    """Stops at the target gap, the time limit or the end of its effort, but not before it has a plan.
+
+    Cases that are given the same `known` share their work on the grids that they have in common.
+    """
+    planner = _Planner(problem, known or Searches())
     improve, refine = planner.improve, partial(planner.improve, Search.polish, Search.resize)
     stages: tuple[Callable[[], None], ...] = (
         partial(planner.outline, _ROUGH),

@@ -11,10 +11,12 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
-from island_assets.engines import planning
+from island_assets.engines import barrier, planning
 from island_assets.engines.planning.audit import audit
 from island_assets.engines.planning.limits import unit_by_unit
 from island_assets.engines.planning.problem import Problem, Solution
+from island_assets.studies.capacity.batches import in_batches
+from island_assets.support.compute import task_slots
 from island_assets.support.digest import source_digest
 from island_assets.support.errors import SolveError
 from island_assets.support.progress import Report
@@ -47,7 +49,7 @@ def plan_key(problem: Problem) -> str:
     rows = [row for field in fields(system) for row in getattr(system, field.name)]
     parts = [
         FORMAT_VERSION,
-        source_digest(Path(planning.__file__).parent),
+        *(source_digest(Path(engine.__file__).parent) for engine in (planning, barrier)),
         problem.settings.model_dump(exclude={"weeks", "week_counts", "week_counts_case", "replan_lines"}),
         *(row.model_dump(exclude=_NOT_IN_THE_KEY) for row in (problem.case, *rows)),
     ]
@@ -73,20 +75,24 @@ def _rebuilt(kind: Any, arrays: Mapping[str, Any], path: str = "") -> Any:
     )  # type: ignore[operator]
 
 
-def _solve(problem: Problem) -> PlanRecord:
+def _solve(batch: list[Problem]) -> list[PlanRecord]:
     """One bad case must not stop the others, so a failure is a record too."""
     # The solvers are slow to import, and a run with nothing to solve does without them.
+    from island_assets.engines.planning.sharing import Searches
     from island_assets.engines.planning.solve import solve_problem
 
-    began_s, content = process_time(), io.BytesIO()
-    try:
-        solution = solve_problem(problem)
-        if findings := audit(unit_by_unit(problem), solution):
-            raise SolveError(f"its plan failed the audit: {'; '.join(findings)}")
-    except SolveError as error:
-        return PlanRecord(plan_key(problem), str(error), process_time() - began_s, b"")
-    np.savez_compressed(content, **dict(_arrays(solution)))
-    return PlanRecord(plan_key(problem), "", process_time() - began_s, content.getvalue())
+    known, records = Searches(), []
+    for problem in batch:
+        began_s, content, cause = process_time(), io.BytesIO(), ""
+        try:
+            solution = solve_problem(problem, known)
+            if findings := audit(unit_by_unit(problem), solution):
+                raise SolveError(f"its plan failed the audit: {'; '.join(findings)}")
+            np.savez_compressed(content, **dict(_arrays(solution)))
+        except SolveError as error:
+            cause = str(error)
+        records.append(PlanRecord(plan_key(problem), cause, process_time() - began_s, content.getvalue()))
+    return records
 
 
 @dataclass(frozen=True)
@@ -100,17 +106,11 @@ class Plans:
         store, keys = Solves(self.out, "archipelago", PlanRecord, "plans"), list(map(plan_key, problems))
         sound = store.sound_keys()
         missing = {key: problem for key, problem in zip(keys, problems, strict=True) if key not in sound}
-        # Tasks go in the order of their names. With the largest first, no core ends alone on one.
-        tasks = {
-            f"{rank:06}": problem
-            for rank, problem in enumerate(sorted(missing.values(), key=_size, reverse=True))
-        }
-        store.solve(_solve, tasks, report, 1 if len(tasks) == 1 else self.workers, self.scheduler)
+        if missing:
+            batches = in_batches(missing.values(), task_slots(self.workers, self.scheduler))
+            # Tasks go in the order of their names.
+            tasks = {f"{rank:06}": batch for rank, batch in enumerate(batches)}
+            workers = 1 if len(tasks) == 1 else self.workers
+            store.solve_several(_solve, tasks, len(missing), report, workers, self.scheduler)
         records = store.records(keys)
         return [records[key] for key in keys]
-
-
-def _size(problem: Problem) -> int:
-    system = problem.system
-    stores = sum(store.max_mw > 0 for store in system.stores)
-    return len(problem.weeks.week) * (len(system.lines) + len(system.fleets) + 3 * stores)

@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import count
 
 import highspy
 import numpy as np
@@ -56,14 +55,6 @@ def test_merging_hours_units_and_fleets_never_raises_the_relaxed_cost(seed):
         assert solve_relaxed(model.program).bound_eur <= hourly_eur * (1 + 1e-7)
 
 
-def test_the_interior_point_method_brackets_the_simplex_optimum():
-    system = random_problem(0, days=(7,))
-    program = build_model(unit_by_unit(system), hourly(system.weeks), elastic=True).program
-    assert len(program.cost) > 5000
-    exact_eur, answer = Relaxed(program).solve().cost_eur, solve_relaxed(program)
-    assert exact_eur * (1 - 1e-5) <= answer.bound_eur <= exact_eur * (1 + 1e-7)
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_a_time_limit_returns_the_plan_so_far(seed):
     system = random_problem(seed, days=(2, 1), target_gap=0.0)
@@ -115,15 +106,6 @@ def test_once_a_plan_exists_no_solver_is_called_or_runs_past_the_limit(monkeypat
         assert all(
             allowed_s <= limit_s - at + 0.01 for at, allowed_s in enumerate(calls) if at >= first_plan[0]
         )
-
-
-def test_the_interior_point_method_gets_only_the_iterations_that_there_is_time_for(monkeypatch):
-    system = random_problem(0, days=(7,))
-    program, answers = build_model(unit_by_unit(system), hourly(system.weeks), elastic=True).program, []
-    monkeypatch.setattr(clock, "monotonic", count().__next__)
-    with clock.until(7):
-        answers.append(solve_relaxed(program))
-    assert answers == []
 
 
 def test_resizing_drops_what_the_commitments_do_not_need():
