@@ -3,6 +3,8 @@
 Sums are taken in a fixed order, so that every process rounds alike.
 """
 
+from typing import Any
+
 import numpy as np
 
 from island_assets.engines.barrier.pattern import Pattern
@@ -10,7 +12,7 @@ from island_assets.support.arrays import Floats
 from island_assets.support.jit import inlined, kernel
 
 # Unsigned indices spare Numba's test for a negative one, which would stop a loop from being vectorised.
-_U = np.uint64
+_U: Any = np.uint64
 
 
 @inlined

@@ -11,7 +11,7 @@ from island_assets.engines.barrier.newton import Newton
 from island_assets.support.arrays import Flags, Floats
 
 _MOST_STEPS, _SCALING_PASSES = 200, 6
-_TO_THE_EDGE = 0.95
+_TO_THE_EDGE, _LEAST_START = 0.95, 1e-3
 # A corrector tries for a step this much longer, with each product within this factor of the aim.
 _CORRECTORS, _FURTHER, _SPREAD = 2, 0.25, 10.0
 # A variable with no upper limit is taken to stay within this many times the largest that there is.
@@ -65,6 +65,11 @@ class _Point:
     y: Floats  # by row: the fall in cost with its side
 
 
+def _well_above_zero(*parts: Floats) -> Floats:
+    sizes = abs(np.concatenate(parts))
+    return sizes + max(float(sizes.mean()), _LEAST_START)
+
+
 def _longest(values: Floats, steps: Floats) -> float:
     return 1 / max(-float((steps / values).min()), 1.0)
 
@@ -82,14 +87,13 @@ class _Method:
         self._measure()
 
     def _first_point(self) -> _Point:
-        """Mehrotra's: the least solutions of the equations, moved well within the limits."""
+        """After Mehrotra: the least solutions of the equations, moved well within the limits."""
         program, is_slack = self._program, ~self._program.is_equal
         self._newton.factorise(np.ones(len(program.cost)), is_slack.astype(float))
         x, slacks = self._newton.solve(0 * program.cost, program.sides)
         left, y = self._newton.solve(-program.cost, 0 * program.sides)
-        rooms = np.concatenate((x, (program.high - x)[self._capped], -slacks[is_slack]))
-        rents = np.concatenate((-left, 0 * self._capped, y[is_slack]))
-        rooms, rents = (abs(own) + max(float(abs(own).mean()), 1e-3) for own in (rooms, rents))
+        rooms = _well_above_zero(x, (program.high - x)[self._capped], slacks[is_slack])
+        rents = _well_above_zero(left, np.zeros(len(self._capped)), y[is_slack])
         y[is_slack] = rents[self._slacks]
         return _Point(rooms, rents, y)
 

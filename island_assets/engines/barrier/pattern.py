@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from island_assets.support.arrays import Ints
@@ -10,6 +11,8 @@ from island_assets.support.jit import compiled
 
 # A panel may hold this share of zeros and this many more, as wide ones are quicker.
 _ZEROS_SHARE, _ZEROS = 0.12, 6
+
+Places = NDArray[np.uint32]
 
 
 class Pattern(NamedTuple):
@@ -21,7 +24,7 @@ class Pattern(NamedTuple):
     rows: Ints
     value_starts: Ints  # a panel's values are stored column by column
     # For each panel and each later one that it changes: the places of its rows among the other's.
-    places: Ints
+    places: Places
 
 
 @compiled
@@ -92,7 +95,7 @@ def _rows(starts: Ints, earlier: Ints, panel_of: Ints, parent_panels: Ints, row_
 
 
 @compiled
-def _places(firsts: Ints, panel_of: Ints, row_starts: Ints, rows: Ints, places: Ints) -> int:
+def _places(firsts: Ints, panel_of: Ints, row_starts: Ints, rows: Ints, places: Places) -> int:
     """Counts them, and fills them in if there is room."""
     filled = 0
     for p in range(len(firsts) - 1):

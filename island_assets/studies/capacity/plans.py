@@ -49,7 +49,7 @@ def plan_key(problem: Problem) -> str:
     rows = [row for field in fields(system) for row in getattr(system, field.name)]
     parts = [
         FORMAT_VERSION,
-        *(source_digest(Path(engine.__file__).parent) for engine in (planning, barrier)),
+        *(source_digest(Path(engine.__path__[0])) for engine in (planning, barrier)),
         problem.settings.model_dump(exclude={"weeks", "week_counts", "week_counts_case", "replan_lines"}),
         *(row.model_dump(exclude=_NOT_IN_THE_KEY) for row in (problem.case, *rows)),
     ]
