@@ -78,6 +78,11 @@ def test_a_line_that_does_not_pay_loses_at_most_its_cost(kind, tmp_path):
     )
 
 
+def test_a_case_tries_its_plan_without_each_new_line():
+    """The dear unit then gives all 240 MWh, at 50."""
+    assert solve_problem(cable(900)).costs_without_eur == pytest.approx([12_000])
+
+
 def test_a_saving_within_the_gap_is_undecided():
     day = cable(5700)
     own = solve_problem(day)

@@ -142,6 +142,8 @@ class Solution:
     cost_eur: float
     lower_bound_eur: float
     line_bounds_eur: Floats  # by line: the same for all plans without it, and for all with it
+    # By line: the cost of a sound plan that was found without it; infinite if none was.
+    costs_without_eur: Floats
 
     @property
     def gap(self) -> float:

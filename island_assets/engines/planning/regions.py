@@ -11,6 +11,7 @@ import numpy as np
 from island_assets.engines.planning.clock import until
 from island_assets.engines.planning.days import Box, Day, days_of
 from island_assets.engines.planning.interior import solve_relaxed
+from island_assets.engines.planning.narrowing import narrowed
 from island_assets.engines.planning.program import INVESTMENT, Program
 from island_assets.engines.planning.repricing import repriced
 from island_assets.support.arrays import Floats
@@ -26,6 +27,7 @@ _STEP = 0.25
 _WHOLE_SPREAD, _LEAST_SPREAD = 0.5, 0.02
 # A region is split when new prices promise less than this share of what its bound lacks.
 _PROMISE = 0.5
+_MARGIN = 1e-6
 
 
 @dataclass
@@ -50,6 +52,7 @@ class DaysBound:
         self._regions: list[_Region] = []
         self._spreads, self._base_eur, self._share_eur = np.zeros(0), 0.0, 0.0
         self._blended: Floats | None = None
+        self._beyond_eur = np.inf  # a bound on the plans with sizes outside every region
 
     def learn(self, plan: Floats) -> None:
         """The whole numbers of a good plan give each day a start."""
@@ -104,8 +107,9 @@ class DaysBound:
         pieces = list(days_of(program, relaxed.prices))
         is_shared = np.bincount(np.concatenate([columns for _, columns in pieces])) > 1
         days = self._days = [Day(piece, columns, is_shared) for piece, columns in pieces]
+        self._beyond_eur = enough_eur * (1 + _MARGIN)
         box, centre = (
-            (program.low[self._sizes], program.high[self._sizes]),
+            narrowed(program, relaxed, self._beyond_eur),
             [np.zeros(len(day.shared)) for day in days],
         )
         self._share_eur = abs(self._cost_eur - self._bound_eur) / len(days)
@@ -154,4 +158,4 @@ class DaysBound:
                 self._first_round(enough_eur)
             elif self._regions:
                 self._next_round(enough_eur)
-        return self._bound_eur
+        return min(self._bound_eur, self._beyond_eur)

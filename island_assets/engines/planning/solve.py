@@ -1,6 +1,7 @@
 """The planner's loop: bound and choose lines, plan each grid, and look closer while the gap is open."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
 
 import numpy as np
@@ -58,6 +59,7 @@ class _Planner:
         self.built: Flags | None = None  # the lines of the plan; until there is one, the last that were tried
         self.plan: Plan | None = None
         self.cost_eur, self.bound_eur = np.inf, 0.0
+        self.without_eur = np.full(len(problem.system.lines), np.inf)  # the cheapest plan without each line
 
     @property
     def enough_eur(self) -> float:
@@ -75,7 +77,9 @@ class _Planner:
             if grid.key not in self.searches:
                 self.searches[grid.key] = self.known.begun(grid.problem)
         searches = [self.searches[grid.key] for grid in parts]
-        if (cost_eur := sum(search.cost_eur for search in searches)) < self.cost_eur:
+        cost_eur = sum(search.cost_eur for search in searches)
+        self.without_eur[~built] = self.without_eur[~built].clip(max=cost_eur)
+        if cost_eur < self.cost_eur:
             plans = [search.plan for search in searches if search.plan]
             self.plan, self.cost_eur, self.built = joined_plan(parts, plans, built), cost_eur, built
         elif self.plan is None:
@@ -121,10 +125,26 @@ class _Planner:
                     self.searches[key] = self.known.after(search, way)
                     searches = self.consider(built)
 
-    def resize_before_branches(self) -> None:
-        """That takes less time than a finer bound on several choices of lines."""
-        if sum(branch.bound_eur < self.enough_eur for branch in self.branches) > 1:
-            self.improve(Search.resize)
+    def _resize(self, built: Flags) -> None:
+        worth_eur = _WORTH_A_TRY * (self.cost_eur - self.enough_eur)
+        for key, search in self.consider(built).items():
+            if search.cost_eur - search.hoped_eur >= worth_eur:
+                self.searches[key] = self.known.after(search, Search.resize)
+                self.consider(built)
+
+    def resize(self) -> None:
+        """Even once the gap is closed, as it is quick and can save as much as a cable does."""
+        if self.built is not None and self.plan:
+            self._resize(self.built)
+
+    def try_without_each_line(self) -> None:
+        """That limits what a new line can be saving. Only the grid that had it is planned again."""
+        is_new = np.array([line.status == "candidate" for line in self.problem.system.lines], dtype=bool)
+        while self.built is not None and (untried := self.built & is_new).any():
+            line = int(untried.argmax())
+            is_new[line] = False
+            with suppress(SolveError):
+                self._resize(self.built & (np.arange(len(is_new)) != line))
 
     @cached_property
     def _hourly_model(self) -> Model:
@@ -175,17 +195,18 @@ def solve_problem(problem: Problem, known: Searches | None = None) -> Solution:
         ),
         partial(planner.outline, _MIDDLING),
         partial(improve, Search.follow_paths, Search.size_exactly, Search.follow_paths),
-        planner.resize_before_branches,
+        planner.resize,
         partial(planner.outline, _FINE),
         partial(improve, Search.resize, Search.size_finely, Search.follow_paths, Search.resize),
         partial(planner.outline, _HOURLY),
-        partial(planner.bound_each_day, 1),
         refine,
+        partial(planner.bound_each_day, 1),
         planner.in_one_piece,
         *(partial(planner.bound_each_day, 12), refine) * 3,
     )
-    for stage in stages:
-        if not planner.is_done():
+    last = planner.resize, planner.try_without_each_line
+    for number, stage in enumerate((*stages, *last)):
+        if not planner.is_done() or number >= len(stages):
             try:
                 with until(planner.deadline_s if planner.plan else np.inf):
                     stage()
@@ -199,4 +220,6 @@ def solve_problem(problem: Problem, known: Searches | None = None) -> Solution:
         )
     built, cost_eur = planner.plan.design.built, planner.cost_eur
     sides_eur = line_bounds_eur(planner.outlines[:2], planner.branches, built, cost_eur, planner.deadline_s)
-    return Solution(planner.plan, cost_eur, planner.bound_eur, sides_eur.clip(planner.bound_eur))
+    return Solution(
+        planner.plan, cost_eur, planner.bound_eur, sides_eur.clip(planner.bound_eur), planner.without_eur
+    )

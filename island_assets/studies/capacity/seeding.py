@@ -110,12 +110,13 @@ def seeded(problem: Problem, own: Solution, seeds: Sequence[Seed]) -> Choice:
     for line, side in np.ndindex(costs_eur.shape):
         if other := _cheapest([each for each in known if each.plan.design.built[line] == side]):
             costs_eur[line, side] = other.cost_eur
+    costs_eur[:, 0] = np.minimum(costs_eur[:, 0], own.costs_without_eur)
     # Every plan either has a line or lacks it.
     bound_eur = float(own.line_bounds_eur.min(axis=1).max(initial=own.lower_bound_eur))
     # A bound further above the cost than rounding explains is left for the audit to catch.
     if 0 < bound_eur - found.cost_eur < _ROUNDING * max(found.cost_eur, 1.0):
         bound_eur = found.cost_eur
-    solution = Solution(found.plan, found.cost_eur, bound_eur, own.line_bounds_eur)
+    solution = replace(own, plan=found.plan, cost_eur=found.cost_eur, lower_bound_eur=bound_eur)
     if findings := audit(units, solution):
         raise SolveError(f"the plan from {found.origin} failed the audit: {'; '.join(findings)}")
     return Choice(solution, found.origin, costs_eur)

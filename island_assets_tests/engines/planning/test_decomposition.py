@@ -31,7 +31,9 @@ def test_the_whole_model_agrees_with_the_planner(seed, monkeypatch):
 
     def noted(planner):
         lines_eur = np.zeros((len(system.system.lines), 2))
-        before.append(Solution(planner.plan, planner.cost_eur, planner.bound_eur, lines_eur))
+        before.append(
+            Solution(planner.plan, planner.cost_eur, planner.bound_eur, lines_eur, planner.without_eur)
+        )
         last_resort(planner)
 
     monkeypatch.setattr(solve._Planner, "in_one_piece", noted)
