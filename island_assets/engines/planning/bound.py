@@ -1,9 +1,6 @@
 """A cost that no plan can beat, and the lines to build: branch and bound over a merged model."""
 
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import product
 
 import numpy as np
 
@@ -11,8 +8,7 @@ from island_assets.engines.planning.clock import now_s, until
 from island_assets.engines.planning.interior import ROUGH_GAP, Answers, solve_relaxed
 from island_assets.engines.planning.model.whole import Model
 from island_assets.engines.planning.program import Program
-from island_assets.support.arrays import Flags, Floats
-from island_assets.support.errors import SolveError
+from island_assets.support.arrays import Floats
 
 _WHOLE = 1e-4
 # The share of the target gap that is not worth a branch.
@@ -112,31 +108,3 @@ def choose_lines(
                 branch = Branch(branch.decided | {line: nearer}, branch.bound_eur, branch)
         left.append(branch)
     return left + waiting, best
-
-
-def line_bounds_eur(
-    outlines: Sequence[tuple[Outline, float]],
-    branches: list[Branch],
-    built: Flags,
-    cost_eur: float,
-    deadline_s: float,
-) -> Floats:
-    """By line: a bound on the plans without it, and on those with it.
-
-    The outlines are ever finer models, each with the bound that it gave. They are solved again with the
-    choice that the plan did not make, until that is ruled out or a finer one has no hope of doing so.
-    """
-    lines = outlines[0][0].model.problem.system.lines
-    bounds_eur = np.zeros((len(lines), 2))
-    for line, side in product(range(len(lines)), (False, True)):
-        open_to_it = (branch.bound_eur for branch in branches if branch.decided.get(line, side) == side)
-        bounds_eur[line, int(side)] = min(open_to_it)
-    with until(deadline_s), suppress(SolveError):
-        for line in np.flatnonzero([line.status == "candidate" for line in lines]).tolist():
-            other, loss_eur = int(not built[line]), np.inf
-            for outline, base_eur in outlines:
-                if bounds_eur[line, other] < cost_eur * (1 + _WHOLE) and base_eur + loss_eur > cost_eur:
-                    bound_eur = outline.solved(Branch({line: bool(other)}, 0.0))[0].bound_eur
-                    bounds_eur[line, other] = max(bounds_eur[line, other], bound_eur)
-                    loss_eur = bound_eur - base_eur
-    return bounds_eur

@@ -6,14 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from island_assets.engines.planning.bound import (
-    Branch,
-    Outline,
-    choose_lines,
-    line_bounds_eur,
-    sharpened,
-    within,
-)
+from island_assets.engines.planning.bound import Branch, Outline, choose_lines, sharpened, within
 from island_assets.engines.planning.clock import now_s, until
 from island_assets.engines.planning.days import whole_numbers
 from island_assets.engines.planning.designing import IMPOSSIBLE, Designer, Grain
@@ -26,6 +19,7 @@ from island_assets.engines.planning.problem import Plan, Problem, Solution
 from island_assets.engines.planning.regions import DaysBound
 from island_assets.engines.planning.search import LINEAR_UNIT_HOURS, Search
 from island_assets.engines.planning.sharing import Searches
+from island_assets.engines.planning.sides import line_bounds_eur
 from island_assets.engines.planning.timeline import hourly
 from island_assets.support.arrays import Flags
 from island_assets.support.errors import SolveError
@@ -219,7 +213,7 @@ def solve_problem(problem: Problem, known: Searches | None = None) -> Solution:
             "no commitment was found that meets the reserve rules and minimum loads in every hour"
         )
     built, cost_eur = planner.plan.design.built, planner.cost_eur
-    sides_eur = line_bounds_eur(planner.outlines[:2], planner.branches, built, cost_eur, planner.deadline_s)
+    sides_eur = line_bounds_eur(planner.outlines[:3], planner.branches, built, cost_eur, planner.deadline_s)
     return Solution(
         planner.plan, cost_eur, planner.bound_eur, sides_eur.clip(planner.bound_eur), planner.without_eur
     )
