@@ -12,7 +12,7 @@ from island_assets.engines.planning.limits import at_least, unit_by_unit, unit_s
 from island_assets.engines.planning.linear import ABSENT
 from island_assets.engines.planning.model.whole import Model, build_model
 from island_assets.engines.planning.problem import Design, Problem, column
-from island_assets.engines.planning.rounding import Parts, round_commitments
+from island_assets.engines.planning.rounding import THRESHOLDS, Parts, round_commitments
 from island_assets.engines.planning.windows import repaired
 from island_assets.support.arrays import Floats, Ints
 from island_assets.support.errors import SolveError
@@ -88,12 +88,15 @@ class Designer:
         return self.model(replace(problem, system=replace(sized, generators=generators)), grain)
 
     def by_rounding(self, sizes: Design, grain: Grain) -> Design:
-        """Sizes each thermal unit again, with whole commitments."""
+        """Sizes each thermal unit again, with whole commitments. Roundings differ widely, so it tries two."""
         model = self._thermal_model(sizes, grain)
-        parts, on = Parts(model.program), model.on[model.on != ABSENT]
-        # What a poor rounding made it build is not needed once that is repaired.
-        parts.fix(on, repaired(model, round_commitments(model, parts))[on].round())
-        return model.design(parts.x)
+        on, found = model.on[model.on != ABSENT], []
+        for thresholds in THRESHOLDS:
+            parts = Parts(model.program)
+            # What a poor rounding made it build is not needed once that is repaired.
+            parts.fix(on, repaired(model, round_commitments(model, parts, thresholds))[on].round())
+            found.append(parts.x)
+        return model.design(min(found, key=model.program.cost_eur))
 
     def by_search(self, sizes: Design, grain: Grain) -> Design | None:
         """The same by branch and bound, which is slow with more than a few units or steps."""

@@ -83,7 +83,7 @@ def _operate_week(
     """Also returns, for each island that the design could not serve, its worst hour."""
     model = build_model(at_least(problem, design, and_no_more=True), timeline, pooled=True, elastic=True)
     x = (
-        round_commitments(model, Parts(model.program), _ROUNDING_LOSS)
+        round_commitments(model, Parts(model.program), small_loss=_ROUNDING_LOSS)
         if on is None
         else dispatched(model, on[:, timeline.last_hour])
     )

@@ -15,8 +15,8 @@ from island_assets.support.errors import SolveError
 NOISE_MW = 1e-6
 # Parts with fewer variables are solved together.
 _SMALL_PART = 500
-# A unit is on where more than this share of it is in use. Each is tried, and the cheapest kept.
-_THRESHOLDS = (0.1, 0.5)
+# A unit is on where more than some share of it is in use. Each of a pair is tried, and the cheaper kept.
+THRESHOLDS = (0.1, 0.5), (0.3, 0.7)
 
 
 class Parts:
@@ -70,7 +70,9 @@ def _settle_modes(model: Model, parts: Parts) -> None:
         parts.fix(model.pumping[both], pumps[both])
 
 
-def round_commitments(model: Model, parts: Parts, small_loss: float = 0.0) -> Floats:
+def round_commitments(
+    model: Model, parts: Parts, thresholds: tuple[float, float] = THRESHOLDS[0], small_loss: float = 0.0
+) -> Floats:
     """Units with the highest minimum load go first, so that smaller ones can make up for their rounding.
 
     A unit's first rounding is kept if it raises the cost by no more than the share `small_loss`.
@@ -91,7 +93,7 @@ def round_commitments(model: Model, parts: Parts, small_loss: float = 0.0) -> Fl
         can_run = built * max_mw[units] >= p_min_mw[units]
         on, best_eur = np.zeros(shares.shape, bool), np.full((len(units), 1), np.inf)
         enough_eur = parts.cost_around(columns[:, :1]) * (1 + small_loss)
-        for threshold in _THRESHOLDS:
+        for threshold in thresholds:
             tried = (shares > threshold * built + 1e-6) & can_run | idles_free[units]
             tried = np.where(best_eur <= enough_eur, on, tried)
             parts.fix(columns.ravel(), tried.ravel().astype(float))
