@@ -119,26 +119,26 @@ class _Planner:
                     self.searches[key] = self.known.after(search, way)
                     searches = self.consider(built)
 
-    def _resize(self, built: Flags) -> None:
+    def resize(self) -> None:
+        """Even once the gap is closed, as it can save as much as a cable does."""
+        if self.plan is None or (built := self.built) is None:
+            return
         worth_eur = _WORTH_A_TRY * (self.cost_eur - self.enough_eur)
         for key, search in self.consider(built).items():
             if search.cost_eur - search.hoped_eur >= worth_eur:
                 self.searches[key] = self.known.after(search, Search.resize)
                 self.consider(built)
 
-    def resize(self) -> None:
-        """Even once the gap is closed, as it is quick and can save as much as a cable does."""
-        if self.built is not None and self.plan:
-            self._resize(self.built)
-
-    def try_without_each_line(self) -> None:
-        """That limits what a new line can be saving. Only the grid that had it is planned again."""
-        is_new = np.array([line.status == "candidate" for line in self.problem.system.lines], dtype=bool)
-        while self.built is not None and (untried := self.built & is_new).any():
-            line = int(untried.argmax())
-            is_new[line] = False
+    def try_without_new_lines(self) -> None:
+        """That limits what each can be saving. A large system has time only to drop them all at once."""
+        if self.plan is None:
+            return
+        built = self.plan.design.built
+        is_new = built & np.array([line.status == "candidate" for line in self.problem.system.lines], bool)
+        is_small = self.unit_hours <= _DAILY_UNIT_HOURS
+        for dropped in np.diag(is_new)[is_new] if is_small else [is_new]:
             with suppress(SolveError):
-                self._resize(self.built & (np.arange(len(is_new)) != line))
+                self.consider(built & ~dropped)
 
     @cached_property
     def _hourly_model(self) -> Model:
@@ -198,7 +198,7 @@ def solve_problem(problem: Problem, known: Searches | None = None) -> Solution:
         planner.in_one_piece,
         *(partial(planner.bound_each_day, 12), refine) * 3,
     )
-    last = planner.resize, planner.try_without_each_line
+    last = planner.resize, planner.try_without_new_lines
     for number, stage in enumerate((*stages, *last)):
         if not planner.is_done() or number >= len(stages):
             try:

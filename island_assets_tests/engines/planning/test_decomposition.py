@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 
 import highspy
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 from island_assets.engines.planning import clock, highs, solve
 from island_assets.engines.planning.audit import audit
+from island_assets.engines.planning.bound import Branch, Outline, choose_lines, within
 from island_assets.engines.planning.coarsening import coarse_timeline
 from island_assets.engines.planning.highs import Relaxed
 from island_assets.engines.planning.interior import solve_relaxed
@@ -55,6 +57,31 @@ def test_merging_hours_units_and_fleets_never_raises_the_relaxed_cost(seed):
     for days, steps in ((1, 5), (2, 30), (5, 120), (None, 10), (None, 70)):
         model = build_model(system, coarse_timeline(weeks, weeks.demand_mw, peaks, days, steps), pooled=True)
         assert solve_relaxed(model.program).bound_eur <= hourly_eur * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_whole_model_with_a_line_decided_lies_between_that_sides_bound_and_plan(seed):
+    case = random_problem(seed)
+    solution, lines = solve_problem(case), case.system.lines
+    for place, is_built in product((1, 2), (0, 1)):
+        forced = (lines[place].model_copy(update={"status": "existing"}),) * is_built
+        system = replace(case.system, lines=(*lines[:place], *forced, *lines[place + 1 :]))
+        cost_eur, bound_eur = solve_whole_model(replace(case, system=system))
+        assert solution.line_bounds_eur[place, is_built] <= cost_eur * (1 + 1e-6)
+        assert is_built or solution.costs_without_eur[place] >= bound_eur * (1 - 1e-6)
+
+
+@pytest.mark.parametrize("target_gap", [0.0, 0.01, 0.2, 0.9])
+@pytest.mark.parametrize("seed", range(4))
+def test_each_choice_of_lines_is_in_one_branch_whose_bound_holds_for_it(seed, target_gap):
+    case = random_problem(seed, target_gap=target_gap)
+    outline = Outline(build_model(case, hourly(case.weeks), pooled=True))
+    branches, _ = choose_lines(outline, [Branch({}, 0.0)], np.inf, 0.0, np.inf)
+    for first, second in product((False, True), repeat=2):
+        choice = {1: first, 2: second}
+        (own,) = (branch for branch in branches if branch.decided.items() <= choice.items())
+        exact_eur = Relaxed(within(outline.model, Branch(choice, 0.0))).solve().cost_eur
+        assert own.bound_eur <= exact_eur * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("seed", range(3))
