@@ -19,6 +19,8 @@ _ENOUGH_GAP = 1e-3
 _USUAL_STEPS, _EASING = 60, 1.15
 # Below this many variables the simplex method is as quick, and exact.
 _SMALL = 2500
+# A variable this near its lower limit is at it.
+_AT_LIMIT = 1e-5
 
 # For parts of programs, by their digests.
 Answers = dict[bytes, Answer]
@@ -80,3 +82,10 @@ def solve_relaxed(
             return Answer(None, np.inf, bound_eur)
         known[key], x[free], prices[program.rows_with(free)] = answer, answer.x, answer.prices
     return Answer(x, program.cost_eur(x), bound_eur, prices)
+
+
+def vertex_near(program: Program, x: Floats) -> Floats | None:
+    """An exact solution from a nearly best one. Leaving out what that does not use saves most of the work."""
+    lean = replace(program, high=np.where(x < program.low + _AT_LIMIT, program.low, program.high))
+    found = Relaxed(lean).solve().x
+    return Relaxed(program).solve().x if found is None else found

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from island_assets.engines.planning.highs import Relaxed
-from island_assets.engines.planning.interior import solve_relaxed
+from island_assets.engines.planning.interior import solve_relaxed, vertex_near
 from island_assets.engines.planning.limits import at_least, without_specks
 from island_assets.engines.planning.linear import ABSENT, Linear
 from island_assets.engines.planning.model.whole import Model, build_model
@@ -123,12 +123,11 @@ def resized(problem: Problem, weeks: Sequence[Week]) -> list[Week]:
         without_specks(problem, whole.design(best + _MARGIN * (whole.program.step == INVESTMENT))),
         [],
     )
-    for number, week in enumerate(weeks):
-        model = build_model(
-            at_least(problem, design, and_no_more=True), hourly(problem.weeks, number), elastic=True
-        )
-        own = Relaxed(model.program.with_whole_numbers_of(model.taken_from(week.model, week.x))).solve().x
-        if own is None:
+    for number in range(len(weeks)):
+        timeline = hourly(problem.weeks, number)
+        model = build_model(at_least(problem, design, and_no_more=True), timeline, elastic=True)
+        near = model.taken_from(whole, best, timeline.last_hour)
+        if (own := vertex_near(model.program.with_whole_numbers_of(near), near)) is None:
             return list(weeks)
         again.append(Week(model, own))
     return again

@@ -8,7 +8,7 @@ import pytest
 
 from island_assets.engines.planning import clock, interior
 from island_assets.engines.planning.highs import Relaxed
-from island_assets.engines.planning.interior import solve_relaxed
+from island_assets.engines.planning.interior import solve_relaxed, vertex_near
 from island_assets.engines.planning.limits import unit_by_unit
 from island_assets.engines.planning.model.whole import build_model
 from island_assets.engines.planning.timeline import hourly
@@ -79,3 +79,15 @@ def test_it_takes_only_the_steps_that_there_is_time_for(monkeypatch):
     with clock.until(7):
         answers.append(solve_relaxed(program))
     assert answers == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_vertex_near_an_interior_solution_costs_what_the_simplex_optimum_does(seed):
+    program = program_of(random_problem(seed, days=(2, 1)), elastic=True)
+    x = vertex_near(program, solve_relaxed(program).x)
+    assert program.cost_eur(x) == pytest.approx(Relaxed(program).solve().cost_eur, rel=1e-6)
+
+
+def test_a_start_that_leaves_out_what_is_needed_still_gives_the_optimum():
+    program = two_islands(20)
+    assert program.cost_eur(vertex_near(program, program.low)) == pytest.approx(2400 + 4800 + 140)

@@ -44,10 +44,11 @@ class Model:
     unserved_mw: Linear
     breach_mw: Linear  # island x step
 
-    def taken_from(self, other: "Model", x: Floats) -> Floats:
-        """A solution of another model of the same hours. What that one lacks is zero."""
+    def taken_from(self, other: "Model", x: Floats, steps: Ints | None = None) -> Floats:
+        """A solution of another model, whose `steps` are this one's hours. What that one lacks is zero."""
         own = np.zeros(len(self.program.cost))
-        for block, others in zip(self.blocks, other.blocks, strict=True):
+        for block, every in zip(self.blocks, other.blocks, strict=True):
+            others = every if steps is None or every.shape[1] == 1 else every[:, steps]
             if block.shape == others.shape:
                 shared = (block != ABSENT) & (others != ABSENT)
                 own[block[shared]] = x[others[shared]]
