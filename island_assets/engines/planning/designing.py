@@ -90,9 +90,9 @@ class Designer:
     def by_rounding(self, sizes: Design, grain: Grain) -> Design:
         """Sizes each thermal unit again, with whole commitments. Roundings differ widely, so it tries two."""
         model = self._thermal_model(sizes, grain)
-        on, found = model.on[model.on != ABSENT], []
+        on, unrounded, found = model.on[model.on != ABSENT], Parts(model.program), []
         for thresholds in THRESHOLDS:
-            parts = Parts(model.program)
+            parts = Parts(model.program, like=unrounded)
             # What a poor rounding made it build is not needed once that is repaired.
             parts.fix(on, repaired(model, round_commitments(model, parts, thresholds))[on].round())
             found.append(parts.x)

@@ -73,8 +73,11 @@ def _loaded(program: Program, whole: bool, **options: float | str) -> highspy.Hi
 class Relaxed:
     """A program without integrality, which is solved again from its last basis when bounds change."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, like: "Relaxed | None" = None) -> None:
+        """It starts from the basis of the one that it is `like`, which has the same rows and variables."""
         self._highs = _loaded(program, whole=False, simplex_dual_edge_weight_strategy=_DEVEX)
+        if like:
+            self._highs.setBasis(like._highs.getBasis())
 
     def bound(self, columns: Ints, low: Floats, high: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), low, high)

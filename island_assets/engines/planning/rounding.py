@@ -22,14 +22,18 @@ THRESHOLDS = (0.1, 0.5), (0.3, 0.7)
 class Parts:
     """An elastic model's linear program, in its independent parts."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, like: "Parts | None" = None) -> None:
+        """Given the parts of the same program, it starts from their solution and leaves them as they are."""
         unfixed = program.low < program.high
         self.x = np.where(unfixed, 0.0, program.low)
         parts = program.parts(unfixed) + 1
         parts[unfixed & (np.bincount(parts)[parts] < _SMALL_PART)] = -1
-        self._parts = [
-            (parts == part, Relaxed(program.restricted(parts == part, self.x)))
-            for part in np.unique(parts[unfixed])
+        self._parts: list[tuple[Flags, Relaxed]] = [
+            (
+                parts == part,
+                Relaxed(program.restricted(parts == part, self.x), like and like._parts[place][1]),
+            )
+            for place, part in enumerate(np.unique(parts[unfixed]))
         ]
         self._cost, self._part = program.cost, parts
         for free, relaxed in self._parts:
