@@ -28,13 +28,10 @@ class Parts:
         self.x = np.where(unfixed, 0.0, program.low)
         parts = program.parts(unfixed) + 1
         parts[unfixed & (np.bincount(parts)[parts] < _SMALL_PART)] = -1
-        self._parts: list[tuple[Flags, Relaxed]] = [
-            (
-                parts == part,
-                Relaxed(program.restricted(parts == part, self.x), like and like._parts[place][1]),
-            )
-            for place, part in enumerate(np.unique(parts[unfixed]))
-        ]
+        self._parts: list[tuple[Flags, Relaxed]] = []
+        for place, part in enumerate(np.unique(parts[unfixed])):
+            free, start = parts == part, like._parts[place][1] if like else None
+            self._parts.append((free, Relaxed(program.restricted(free, self.x), start)))
         self._cost, self._part = program.cost, parts
         for free, relaxed in self._parts:
             self._solve(free, relaxed)
